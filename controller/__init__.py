@@ -1,0 +1,1 @@
+"""The library behind metroran. Internal: the public API is what `metroran` exports."""

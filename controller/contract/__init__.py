@@ -1,0 +1,1 @@
+"""The JSON that outside programs exchange with metroran, as pydantic models."""

@@ -1,0 +1,10 @@
+"""The stated limits on input. A region of 10,000 APs and 25,000 devices is well inside them."""
+
+MAX_ID_LENGTH = 128
+MAX_BANDS = 16
+MAX_BLOCKS = 100_000
+MAX_APS = 100_000
+MAX_DEVICES = 500_000
+MAX_DEVICES_PER_REPORT = 5_000
+MAX_NEIGHBOURS = 128
+MAX_STREAMS = 16

@@ -1,0 +1,1 @@
+"""The one path from a snapshot to a checked plan."""

@@ -1,0 +1,1 @@
+"""A snapshot as arrays; link rates, queues and objectives; plans and their checker."""

@@ -1,0 +1,1 @@
+"""A module or subpackage per algorithm, behind `registry.solver_for`."""

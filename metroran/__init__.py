@@ -1,0 +1,1 @@
+"""metroran: spectrum, power and user association for a whole city."""

@@ -1,0 +1,6 @@
+"""`python -m metroran`."""
+
+from metroran.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""The `metroran` command. Each subcommand imports what it needs when it runs, so help is quick."""
+
+import importlib.util
+import sys
+
+import typer
+
+from controller.contract.errors import InputError
+
+_COMMANDS = {
+    "up": "up",
+    "api": "api",
+    "worker": "worker",
+    "fleet": "fleet",
+    "solve": "solve",
+    "import": "importing",
+    "compare": "compare",
+    "simulate": "simulate",
+    "tiers": "tiers",
+    "crrm": "crrm",
+}
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    app = typer.Typer(
+        help="Plan spectrum, power and user association for a whole city.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(lambda: None)
+    for name, module in _COMMANDS.items():
+        if importlib.util.find_spec(f"{__name__}.{module}"):
+            app.command(name)(importlib.import_module(f"{__name__}.{module}").command)
+    try:
+        app()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The planning job: read a snapshot, solve, check, publish."""
