@@ -1,0 +1,116 @@
+"""The algorithms' names, and which settings each of them can honour.
+
+This is apart from the solvers so that the API can refuse a setting without loading any of them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+from controller.contract.errors import InputError
+
+if TYPE_CHECKING:
+    from controller.contract.network import Network
+
+Algorithm = Literal[
+    "joint",
+    "profile",
+    "profile-published",
+    "pattern",
+    "conservative",
+    "utilisation",
+    "load-coupled",
+    "tiered",
+    "full-reuse",
+    "strongest-ap",
+    "orthogonal",
+]
+ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A setting that only some algorithms can honour."""
+
+    field: str
+    description: str
+    is_used_by: Callable[["Network"], bool]
+    algorithms: tuple[Algorithm, ...]
+
+    def refusal(self, algorithm: Algorithm) -> InputError:
+        """The error for asking `algorithm` for this feature."""
+        return InputError(
+            f"{algorithm} cannot honour {self.description}; "
+            f"the algorithms that can are {', '.join(self.algorithms)}",
+            field=self.field,
+        )
+
+
+def _all_but(*excluded: Algorithm) -> tuple[Algorithm, ...]:
+    return tuple(name for name in ALGORITHMS if name not in excluded)
+
+
+_MULTI_BAND = _all_but("profile", "profile-published", "pattern", "load-coupled", "tiered")
+
+FEATURES = (
+    Feature("bands", "several bands", lambda network: len(network.bands) > 1, _MULTI_BAND),
+    Feature(
+        "bands",
+        "a wait for the channel (listen_before_talk)",
+        lambda network: any(band.access != "licensed" for band in network.bands),
+        (*_MULTI_BAND, "profile"),
+    ),
+    Feature(
+        "packet_std_bits",
+        "packet lengths other than exponential",
+        lambda network: network.packet_std_bits not in (None, network.mean_packet_bits),
+        _all_but("profile-published", "pattern"),
+    ),
+    Feature(
+        "objective",
+        "an objective other than delay or capacity",
+        lambda network: network.objective not in ("delay", "capacity"),
+        _all_but("conservative", "utilisation"),
+    ),
+    Feature(
+        "sinr_gap_db",
+        "an SINR gap",
+        lambda network: network.sinr_gap_db > 0,
+        _all_but("profile-published", "load-coupled", "tiered"),
+    ),
+    Feature(
+        "power_budget",
+        "a power budget",
+        lambda network: network.power_budget is not None,
+        ("joint", "load-coupled"),
+    ),
+    Feature(
+        "energy", "a price of power", lambda network: network.energy.price_per_w > 0, ("joint",)
+    ),
+    Feature(
+        "aps",
+        "several streams per AP",
+        lambda network: any(ap.streams > 1 for ap in network.aps),
+        ("joint",),
+    ),
+)
+
+# Holds are an operator's controls and not part of the network, so no network uses them.
+HOLDS = Feature("held_aps", "held APs", lambda _: False, ("joint",))
+
+
+def unsupported(network: "Network", algorithm: Algorithm) -> list[Feature]:
+    """The features that `network` uses and `algorithm` cannot honour."""
+    return [f for f in FEATURES if algorithm not in f.algorithms and f.is_used_by(network)]
+
+
+def require_support(network: "Network") -> None:
+    """Raise an `InputError` unless the network's algorithm can honour all of its settings."""
+    refusals = [f.refusal(network.algorithm) for f in unsupported(network, network.algorithm)]
+    if refusals:
+        first, *more = (refusal.causes[0] for refusal in refusals)
+        raise InputError(first.message, field=first.field, more=more)
+    if network.algorithm == "tiered":
+        for index, ap in enumerate(network.aps):
+            if ap.tier is None:
+                raise InputError("tiered needs a tier on every AP", field=f"aps[{index}].tier")

@@ -1,0 +1,133 @@
+"""What each AP is to do, and what each device gets from it."""
+
+from typing import Annotated, Literal
+
+from pydantic import AwareDatetime, Field
+
+from controller.contract.base import Count, Flag, Id, Model, Number, optional
+from controller.contract.snapshot import FORMAT_VERSION, FormatVersion
+
+HandoverReason = Literal[
+    "pinned", "unreachable", "stronger_signal", "offload", "less_interference", "ap_sleeps"
+]
+
+
+class Segment(Model):
+    """A stretch of one band on which an AP sends at one power."""
+
+    band: Id
+    start_hz: Number
+    """From the band's lower edge."""
+    width_hz: Number
+    power_offset_db: Annotated[Number, Field(ge=-200, le=200)]
+    shares: dict[Id, Number]
+    """By device, the fraction of the segment's time. They sum to at most `streams`."""
+    streams: Count = optional(1, ge=1, le=1000)
+    """How many devices are served at once, each with an equal part of the power."""
+
+
+class Handover(Model):
+    """A device that its present AP is to pass to another."""
+
+    device: Id
+    to: Id
+    reason: HandoverReason
+
+
+class ApPlan(Model):
+    """One AP's part. Outside its segments it sends no data, but keeps its reference signals."""
+
+    id: Id
+    segments: list[Segment]
+    handovers: list[Handover] = Field(default_factory=list)
+    power_w: Number = 0.0
+    """Radiated power, plus standby power unless it sleeps."""
+    asleep: Flag = optional(False)
+    """It reported, and has nothing to send on any band."""
+
+
+class BandService(Model):
+    """What a device gets on one band."""
+
+    band: Id
+    serving: list[Id]
+    rate_bps: Number
+    traffic_bps: Number
+    """The part of the device's traffic that is to go over this band."""
+
+
+class DevicePlan(Model):
+    """What one device gets."""
+
+    id: Id
+    serving: list[Id]
+    """The AP that gives it most comes first. A device with no share stays where it is."""
+    rate_bps: Number
+    """What the published numbers give with every AP busy."""
+    bands: list[BandService] | None = optional()
+    """Present when the network has several bands."""
+
+
+class Certificate(Model):
+    """A proof of how far the pattern model's optimum can lie below what was found."""
+
+    lower_bound_s: Number
+    model_delay_s: Number
+    gap: Number
+    """1 − lower_bound_s / model_delay_s."""
+    neighbourhood: Count
+    scope: str = (
+        "on/off plans with multi association and continuous spectrum, with the APs outside each "
+        "device's neighbourhood at full power; it says nothing of plans with power control"
+    )
+
+
+class Summary(Model):
+    """The plan's figures, after all rounding."""
+
+    mean_delay_s: Number | None
+    """Null when the plan is overloaded or there is no traffic."""
+    headroom: Number | None
+    """The least ratio of rate to traffic. Null when there is no traffic."""
+    solve_s: Number
+    """All the time from the parsed snapshot to the checked plan."""
+    certificate: Certificate | None = None
+    solver_s: Number = 0.0
+    """The part of `solve_s` spent in the algorithm."""
+    devices_short: list[Id] = Field(default_factory=list)
+    """The devices that get no more than their traffic."""
+    traffic_carried: Number = 1.0
+    """The fraction of all traffic that the rates can carry."""
+    utility: Number | None = None
+    """The network's objective; more is better. Null where it is not finite."""
+    expected_delay_s: Number | None = optional()
+    """The mean delay when idle APs do not interfere, from the `utilisation` algorithm."""
+    strongest_ap_headroom: Number | None = None
+    """The best headroom with full reuse, full power and each device on its strongest AP."""
+    strongest_ap_delay_s: Number | None = None
+    """The best mean delay in the same case. Null when that is overloaded."""
+    gain_over_strongest_ap: Number | None = None
+    """headroom / strongest_ap_headroom."""
+    handovers: Count = 0
+    power_w: Number = 0.0
+    sleeping_aps: Count = 0
+    silent_aps: Count = 0
+
+
+class Plan(Model):
+    """Spectrum, power and association for a whole network."""
+
+    format_version: FormatVersion = FORMAT_VERSION
+    status: Literal["stable", "overloaded"]
+    """`stable` when every device with traffic gets more than its traffic."""
+    algorithm: str
+    summary: Summary
+    aps: list[ApPlan]
+    devices: list[DevicePlan]
+    warnings: list[str] = Field(default_factory=list)
+    version: Count | None = optional()
+    """From the service: it rises with every plan."""
+    effective_at: AwareDatetime | None = optional()
+    """From the service: when all APs switch to this plan."""
+    expires_at: AwareDatetime | None = optional()
+    """From the service: when APs fall back to full reuse, unless the plan is renewed."""

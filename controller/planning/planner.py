@@ -1,0 +1,61 @@
+"""From a snapshot to a checked plan."""
+
+import math
+import time
+
+from controller.contract.algorithms import Algorithm
+from controller.contract.errors import InputError
+from controller.contract.plan import Plan
+from controller.contract.snapshot import Snapshot
+from controller.planning.allocating import allocate
+from controller.radio.allocation import Allocation
+from controller.radio.building import build_problem
+from controller.radio.checker import violations
+from controller.radio.problem import Problem
+from controller.radio.publishing import plan_of
+from controller.radio.rounding import rounded
+from controller.solvers.request import Request
+
+
+class BrokenPlanError(RuntimeError):
+    """A solver's plan failed the checker. This is a bug, and the plan is shown to nobody."""
+
+
+def solve(
+    snapshot: Snapshot,
+    *,
+    algorithm: Algorithm | None = None,
+    time_limit_s: float | None = None,
+    seed: int = 0,
+) -> Plan:
+    """Plan a network from scratch.
+
+    `algorithm` replaces the network's own. At `time_limit_s` the solver stops and its best plan so
+    far is finished and checked. Raises `InputError` if the algorithm cannot honour a setting.
+    """
+    started = time.monotonic()
+    request = Request(seed=seed, deadline=deadline_after(time_limit_s))
+    if algorithm not in (None, snapshot.network.algorithm):
+        snapshot = snapshot.changed(algorithm=algorithm)
+    problem = build_problem(snapshot)
+    solver_started = time.monotonic()
+    allocation = allocate(problem, request)
+    solver_s = time.monotonic() - solver_started
+    return checked_plan(problem, rounded(problem, allocation), started, solver_s)
+
+
+def deadline_after(time_limit_s: float | None) -> float:
+    if time_limit_s is not None and not time_limit_s > 0:
+        raise InputError(f"must be above 0 seconds, not {time_limit_s}", field="time limit")
+    return math.inf if time_limit_s is None else time.monotonic() + time_limit_s
+
+
+def checked_plan(problem: Problem, allocation: Allocation, started: float, solver_s: float) -> Plan:
+    """Publish a rounded allocation, check it and stamp it with the time since `started`."""
+    plan = plan_of(problem, allocation)
+    if broken := violations(problem, plan):
+        raise BrokenPlanError(
+            f"{plan.algorithm} broke {len(broken)} rules: {'; '.join(broken[:5])}"
+        )
+    times = {"solve_s": time.monotonic() - started, "solver_s": solver_s}
+    return plan.model_copy(update={"summary": plan.summary.model_copy(update=times)})

@@ -1,0 +1,10 @@
+"""Compile the default algorithm's kernels before a network has to wait for them."""
+
+from controller.planning.damping import replan
+from controller.simulation.scenarios import scenario
+
+
+def warm_up() -> None:
+    """Takes some seconds once per installation, and a fraction of one after that."""
+    snapshot = scenario("hamlet")
+    replan(snapshot, replan(snapshot, None).plan)

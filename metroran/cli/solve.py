@@ -1,0 +1,32 @@
+"""`metroran solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.contract.algorithms import Algorithm
+
+
+def command(
+    snapshot: Annotated[Path, typer.Argument(help="A network and its reports, as JSON.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="Where to write the plan.")],
+    algorithm: Annotated[Algorithm | None, typer.Option(help="Replaces the network's.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop with the best plan so far.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same plan.")] = 0,
+) -> None:
+    """Plan one snapshot, with no services."""
+    from controller.contract.snapshot import Snapshot
+    from controller.planning.planner import solve
+    from metroran.files.documents import read_document, write_document
+    from metroran.plan_text import describe
+
+    plan = solve(
+        read_document(snapshot, Snapshot), algorithm=algorithm, time_limit_s=time_limit, seed=seed
+    )
+    write_document(output, plan)
+    for warning in plan.warnings:
+        typer.echo(f"warning: {warning}", err=True)
+    typer.echo(describe(plan))
