@@ -1,0 +1,1 @@
+"""Random networks on which the tier planner's formulas are checked."""
