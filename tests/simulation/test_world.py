@@ -1,0 +1,155 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from controller.contract.errors import InputError, parse
+from controller.contract.snapshot import Snapshot
+from controller.simulation.scenarios import LAYOUTS, scenario
+from controller.simulation.world import TRAFFIC_MEMORY_S, Dynamics, World
+
+STILL = {"walking": 0, "traffic_drift": 0, "measurement_noise_db": 0, "handover_failures": 0}
+HAMLET = scenario("hamlet")
+TOWN = scenario("town")
+
+
+def world_with(snapshot=HAMLET, seed=1, **dynamics):
+    return World(snapshot, Dynamics(**STILL | dynamics), seed)
+
+
+def devices(world):
+    return {device.id: device for ap in world.ap_ids for device in world.measure(ap)}
+
+
+def two_aps(reports, **device):
+    aps = [{"id": name, "max_power_dbm": 23, "reference_power_dbm": -5} for name in "abc"]
+    device = {"id": "ue", "traffic_bps": 1e6} | device
+    return parse(
+        Snapshot,
+        {
+            "network": {"bands": [{"id": "main", "bandwidth_hz": 1e7}], "aps": aps},
+            "reports": [{"ap": ap, "devices": [device] if ap == "a" else []} for ap in reports],
+        },
+    )
+
+
+def test_a_still_world_reports_its_snapshot():
+    world = world_with()
+    world.advance(100)
+    assert [world.measure(r.ap) for r in HAMLET.reports] == [r.devices for r in HAMLET.reports]
+
+
+def test_a_seed_fixes_the_whole_history():
+    def history(seed):
+        world = World(HAMLET, seed=seed)
+        world.advance(5)
+        return devices(world)
+
+    assert history(3) == history(3) != history(4)
+
+
+def test_walkers_cover_their_speed_and_the_others_stand():
+    world = world_with(TOWN, walking=0.4, speed_m_s=2)
+    before = devices(world)
+    world.advance(5)
+    steps = [math.dist(d.position_m, before[d.id].position_m) for d in devices(world).values()]
+    moved = [step for step in steps if step]
+    assert len(moved) == 100
+    assert np.median(moved) == pytest.approx(10, abs=0.1)
+
+
+def test_a_short_walk_changes_a_channel_less_than_a_long_one():
+    def change_db(seconds):
+        world = world_with(TOWN, walking=1, speed_m_s=1)
+        before = devices(world)
+        world.advance(seconds)
+        return np.median(
+            [
+                abs(loss - before[name].path_loss_db[ap])
+                for name, device in devices(world).items()
+                for ap, loss in device.path_loss_db.items()
+                if ap in before[name].path_loss_db
+            ]
+        )
+
+    assert change_db(0) == 0 < change_db(1) < 2 < change_db(50)
+
+
+def test_traffic_drifts_round_its_mean_with_the_set_spread_and_memory():
+    usual = np.array([d.traffic_bps for d in devices(world_with(TOWN)).values()])
+    world, ratios = world_with(TOWN, traffic_drift=0.3), []
+    for _ in range(40):
+        world.advance(TRAFFIC_MEMORY_S)
+        ratios.append([d.traffic_bps for d in devices(world).values()] / usual)
+    logs = np.log(ratios)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.02)
+    assert logs.std() == pytest.approx(0.3, rel=0.05)
+    correlation = np.corrcoef(logs[1:].ravel(), logs[:-1].ravel())[0, 1]
+    assert correlation == pytest.approx(math.exp(-1), abs=0.04)
+
+
+def test_readings_carry_the_set_noise():
+    true, noisy = devices(world_with(TOWN)), devices(world_with(TOWN, measurement_noise_db=2))
+    errors = [v - true[n].path_loss_db[ap] for n in true for ap, v in noisy[n].path_loss_db.items()]
+    assert np.std(errors) == pytest.approx(2, rel=0.05)
+
+
+def test_a_handover_moves_the_device_to_the_targets_reports():
+    world = world_with(two_aps("ab", path_loss_db={"a": 80, "b": 90}))
+    assert world.hand_over("ue", "a", "b")
+    assert (world.measure("a"), [d.id for d in world.measure("b")]) == ([], ["ue"])
+
+
+@pytest.mark.parametrize(
+    ("reports", "move", "failures"),
+    [
+        ("abc", ("ue", "a", "c"), 0),  # out of earshot
+        ("a", ("ue", "a", "b"), 0),  # silent
+        ("abc", ("ue", "c", "b"), 0),  # not the source's device
+        ("abc", ("nobody", "a", "b"), 0),
+        ("abc", ("ue", "a", "b"), 1),
+    ],
+)
+def test_a_failed_handover_leaves_the_device_where_it_is(reports, move, failures):
+    world = world_with(
+        two_aps(reports, path_loss_db={"a": 80, "b": 90}), handover_failures=failures
+    )
+    assert not world.hand_over(*move)
+    assert world.serving_ap("ue") == "a"
+
+
+@pytest.mark.parametrize(
+    ("readings", "ends_at"),
+    [
+        ({"path_loss_db": {"a": 80, "b": 78}}, "a"),
+        ({"path_loss_db": {"a": 80, "b": 76}}, "b"),
+        ({"path_loss_db": {"a": 80, "b": 0}}, "a"),
+        ({"rsrp_dbm": {"a": -90, "b": -80}}, "b"),
+    ],
+)
+def test_without_a_plan_a_device_roams_only_to_a_clearly_stronger_ap(readings, ends_at):
+    world = world_with(two_aps("ab", **readings))
+    world.roam("a")
+    assert world.serving_ap("ue") == ends_at
+
+
+def test_walking_without_positions_is_refused():
+    with pytest.raises(InputError, match="position_m"):
+        world_with(two_aps("ab", path_loss_db={"a": 80}), walking=1)
+
+
+@given(st.integers(0, 1000), st.floats(0, 1e4))
+def test_every_device_stays_on_the_map_in_one_valid_report_of_an_ap_that_it_hears(seed, seconds):
+    world = World(HAMLET, Dynamics(walking=1, speed_m_s=30, measurement_noise_db=20), seed)
+    world.advance(seconds)
+    reports = [
+        {"ap": ap, "devices": [d.model_dump() for d in world.measure(ap)]} for ap in world.ap_ids
+    ]
+    snapshot = parse(Snapshot, {"network": world.network, "reports": reports})
+    found = [(report.ap, device) for report in snapshot.reports for device in report.devices]
+    assert sorted(device.id for _, device in found) == sorted(f"ue-{n}" for n in range(25))
+    for ap, device in found:
+        assert ap in device.path_loss_db
+        assert all(0 <= metres <= LAYOUTS["hamlet"].side_m for metres in device.position_m)
