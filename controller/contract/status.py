@@ -1,0 +1,134 @@
+"""How a running network is doing, now and over time."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime
+
+from controller.contract.base import Count, Flag, Id, Model, Number
+from controller.contract.plan import Plan
+
+Health = Literal["ok", "waiting", "degraded", "overloaded", "failing", "stalled"]
+JobOutcome = Literal[
+    "published", "kept", "shadow", "paused", "rolled_back", "waiting", "failed", "overran"
+]
+
+
+class Figures(Model):
+    """A plan's summary in a few numbers."""
+
+    status: Literal["stable", "overloaded"]
+    algorithm: str
+    mean_delay_s: Number | None
+    headroom: Number | None
+    strongest_ap_delay_s: Number | None
+    strongest_ap_headroom: Number | None
+    gain_over_strongest_ap: Number | None
+    certified_gap: Number | None
+    traffic_carried: Number
+    devices: Count
+    devices_short: Count
+    handovers: Count
+    silent_aps: Count
+    power_w: Number
+    solve_s: Number
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Figures":
+        summary = plan.summary
+        return cls.model_validate(
+            {name: value for name, value in summary if name in cls.model_fields}
+            | {
+                "status": plan.status,
+                "algorithm": plan.algorithm,
+                "certified_gap": summary.certificate and summary.certificate.gap,
+                "devices": len(plan.devices),
+                "devices_short": len(summary.devices_short),
+            }
+        )
+
+
+class PlanEntry(Model):
+    """One published plan."""
+
+    version: Count
+    published_at: AwareDatetime
+    effective_at: AwareDatetime
+    expires_at: AwareDatetime
+    reason: str
+    """Why it replaced the plan before it."""
+    figures: Figures
+    """On the last reports that it was scored on."""
+
+
+class RecentPlans(Model):
+    """The plans that can be rolled back to, newest first."""
+
+    plans: list[PlanEntry]
+
+
+class JobResult(Model):
+    """What a worker did with the network."""
+
+    at: AwareDatetime
+    outcome: JobOutcome
+    reason: str
+    version: Count | None
+    """Of the plan in force afterwards."""
+    figures: Figures | None
+    """Of the plan that it scored: under `shadow` the shadow plan, else the plan in force."""
+
+
+class History(Model):
+    """The latest jobs that scored a plan, oldest first."""
+
+    points: list[JobResult]
+
+
+class Rollback(Model):
+    """The last request to return to an earlier plan."""
+
+    version: Count
+    state: Literal["pending", "done", "refused"]
+    detail: str = ""
+
+
+class Status(Model):
+    """The health of one network."""
+
+    id: Id
+    health: Health
+    """`waiting`: no reports, or no plan yet. `degraded`: some APs are silent. `failing`: the last
+    solve raised or overran. `stalled`: no worker has run its job when due."""
+    detail: str
+    """The health as a sentence."""
+    algorithm: str
+    period_s: Number
+    paused: Flag
+    shadow: Flag
+    aps: Count
+    reporting_aps: Count
+    silent_aps: Count
+    devices: Count
+    """In the live reports. One that two APs report counts twice."""
+    oldest_report_age_s: Number | None
+    newest_report_age_s: Number | None
+    plan: PlanEntry | None
+    """The plan that APs are served."""
+    plan_age_s: Number | None
+    """Since it was published. A good plan is kept, so a great age is no fault."""
+    plan_expires_in_s: Number | None
+    """Negative once it has expired."""
+    adoption: Number | None
+    """The fraction of reporting APs whose last report echoed the version then in effect."""
+    aps_on_latest: Count
+    """How many reporting APs have echoed the newest version."""
+    solving: Flag
+    """A worker has the network's job now."""
+    last_job: JobResult | None
+    rollback: Rollback | None
+
+
+class Networks(Model):
+    """Every network, in order of id."""
+
+    networks: list[Status]
