@@ -1,0 +1,190 @@
+"""The packet simulator's event loop, for one band. Bands do not affect each other.
+
+Each device has one pending event: the end of the packet that it is receiving, or the start of its
+next. When a device starts or stops, its APs' segments may go on or off the air, and each device
+that hears them and is in mid-packet gets a new rate and a new end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.arrays import Bools, Floats, Ints
+from controller.compiled import inlined, kernel
+from controller.simulation.traffic import Packets
+from controller.simulation.wiring import Wiring
+
+
+class Agenda(NamedTuple):
+    """A binary heap of the devices by the time of their pending event."""
+
+    due_s: Floats
+    """[place]."""
+    device: Ints
+    """[place]."""
+    place: Ints
+    """[device]."""
+
+
+class Air(NamedTuple):
+    """What is being sent at this instant."""
+
+    receiving: Bools
+    """[device]."""
+    rate_bps: Floats
+    """[device], while it is receiving."""
+    served: Ints
+    """[AP, slice]: how many of the devices with a share there are receiving."""
+    power: Floats
+    """[AP, slice]."""
+    change: Floats
+    """[slice]: how one AP's power has just changed; zero between events."""
+    disturbance: Floats
+    """[grant]: noise and interference, while its device is receiving."""
+    grant_bps: Floats
+    """[grant]."""
+
+
+def play(wiring: Wiring, packets: Packets, *, always_busy: bool) -> tuple[Floats, Floats]:
+    """When each packet's transmission starts and ends, [packet]; infinite if it never does."""
+    devices, grants = len(wiring.snr), len(wiring.grant_ap)
+    served = wiring.streams * always_busy
+    air = Air(
+        receiving=np.zeros(devices, bool),
+        rate_bps=np.zeros(devices),
+        served=served,
+        power=wiring.stream_power * served,
+        change=np.zeros(served.shape[1]),
+        disturbance=np.zeros(grants),
+        grant_bps=np.zeros(grants),
+    )
+    has_work = (np.diff(packets.first) > 0) & (
+        np.diff(np.append(0, np.cumsum(wiring.grant_signal > 0))[wiring.first_grant]) > 0
+    )
+    due_s = np.where(has_work, np.append(packets.arrival_s, np.inf)[packets.first[:-1]], np.inf)
+    order = np.argsort(due_s, kind="stable")
+    start_s, end_s = np.full((2, len(packets.bits)), np.inf)
+    agenda = Agenda(due_s[order], order, np.argsort(order))
+    _run(wiring, packets, air, agenda, packets.first[:-1].copy(), start_s, end_s)
+    return start_s, end_s
+
+
+@kernel
+def _run(
+    wiring: Wiring,
+    packets: Packets,
+    air: Air,
+    agenda: Agenda,
+    head: Ints,
+    start_s: Floats,
+    end_s: Floats,
+) -> None:
+    """head: [device], the packet that it is receiving or will receive next."""
+    while agenda.due_s[0] < np.inf:
+        now, device = agenda.due_s[0], agenda.device[0]
+        was_receiving, next_s = air.receiving[device], now
+        if was_receiving:
+            end_s[head[device]] = now
+            next_s += packets.vacation_s[head[device]]
+            head[device] += 1
+            more = head[device] < packets.first[device + 1]
+            next_s = max(next_s, packets.arrival_s[head[device]]) if more else np.inf
+        receives = next_s <= now
+        if receives != was_receiving:
+            _switch(wiring, air, agenda, device, 1 if receives else -1, now)
+        if receives:
+            start_s[head[device]] = now
+            next_s = now + packets.bits[head[device]] / air.rate_bps[device]
+        _reschedule(agenda.due_s, agenda.device, agenda.place, device, next_s)
+
+
+@inlined
+def _switch(wiring: Wiring, air: Air, agenda: Agenda, device: int, step: int, now: float) -> None:
+    """A device starts receiving (step 1) or stops (step −1)."""
+    air.receiving[device] = False
+    end, changed = wiring.first_grant[device + 1], False
+    for grant in range(wiring.first_grant[device], end):
+        ap, where = wiring.grant_ap[grant], wiring.grant_slice[grant]
+        air.served[ap, where] += step
+        lit = min(air.served[ap, where], wiring.streams[ap, where])
+        power = lit * wiring.stream_power[ap, where]
+        air.change[where] = power - air.power[ap, where]
+        air.power[ap, where] = power
+        changed |= air.change[where] != 0
+        if changed and (grant + 1 == end or wiring.grant_ap[grant + 1] != ap):
+            _tell_listeners(wiring, air, agenda, ap, now)
+            air.change[:] = 0
+            changed = False
+    if step > 0:
+        _listen(wiring, air, device)
+        air.receiving[device] = True
+
+
+@inlined
+def _listen(wiring: Wiring, air: Air, device: int) -> None:
+    """The device's rate from scratch, so that no rounding outlives a busy period."""
+    rate_bps = 0.0
+    for grant in range(wiring.first_grant[device], wiring.first_grant[device + 1]):
+        own, where = wiring.grant_ap[grant], wiring.grant_slice[grant]
+        lit = min(air.served[own, where], wiring.streams[own, where])
+        disturbance = 1 + wiring.stream_leakage * wiring.grant_signal[grant] * (lit - 1)
+        for slot in range(wiring.heard.shape[1]):
+            ap = wiring.heard[device, slot]
+            disturbance += wiring.snr[device, slot] * air.power[ap, where] * (ap != own)
+        air.disturbance[grant] = disturbance
+        nats = _nats(wiring.grant_signal[grant], disturbance, wiring.max_sinr, wiring.sinr_gap)
+        air.grant_bps[grant] = wiring.grant_scale[grant] * nats
+        rate_bps += air.grant_bps[grant]
+    air.rate_bps[device] = rate_bps
+
+
+@inlined
+def _tell_listeners(wiring: Wiring, air: Air, agenda: Agenda, ap: int, now: float) -> None:
+    """Apply `air.change` of one AP to every packet in flight that hears it."""
+    for entry in range(wiring.first_listener[ap], wiring.first_listener[ap + 1]):
+        device = wiring.listener[entry]
+        if not air.receiving[device]:
+            continue
+        rate_bps = 0.0
+        for grant in range(wiring.first_grant[device], wiring.first_grant[device + 1]):
+            change = air.change[wiring.grant_slice[grant]] * wiring.listener_snr[entry]
+            if change != 0:
+                change *= wiring.stream_leakage if wiring.grant_ap[grant] == ap else 1.0
+                disturbance = max(air.disturbance[grant] + change, 1.0)
+                air.disturbance[grant] = disturbance
+                air.grant_bps[grant] = wiring.grant_scale[grant] * _nats(
+                    wiring.grant_signal[grant], disturbance, wiring.max_sinr, wiring.sinr_gap
+                )
+            rate_bps += air.grant_bps[grant]
+        if rate_bps != air.rate_bps[device]:
+            bits_left = (agenda.due_s[agenda.place[device]] - now) * air.rate_bps[device]
+            air.rate_bps[device] = rate_bps
+            end_s = now + bits_left / rate_bps
+            _reschedule(agenda.due_s, agenda.device, agenda.place, device, end_s)
+
+
+@inlined
+def _nats(signal: float, disturbance: float, max_sinr: float, sinr_gap: float) -> float:
+    sinr = min(signal / disturbance, max_sinr) / sinr_gap
+    # log1p is several times slower than log, which alone would round a faint link to nothing.
+    return float(np.log(1 + sinr)) if sinr > 1e-8 else sinr
+
+
+@inlined
+def _reschedule(due_s: Floats, devices: Ints, places: Ints, device: int, time_s: float) -> None:
+    place = places[device]
+    while place > 0 and due_s[(place - 1) // 2] > time_s:
+        parent = (place - 1) // 2
+        due_s[place], devices[place] = due_s[parent], devices[parent]
+        places[devices[place]] = place
+        place = parent
+    while 2 * place + 1 < len(due_s):
+        child = 2 * place + 1
+        if child + 1 < len(due_s) and due_s[child + 1] < due_s[child]:
+            child += 1
+        if due_s[child] >= time_s:
+            break
+        due_s[place], devices[place] = due_s[child], devices[child]
+        places[devices[place]] = place
+        place = child
+    due_s[place], devices[place], places[device] = time_s, device, place
