@@ -300,6 +300,8 @@ class Assumptions(Model):
     """The number of active devices to plan for. Absent: those now reported with traffic."""
     path_loss_exponent: Annotated[float, Field(gt=2, le=MAX_EXPONENT)] | None = None
     """Absent: estimated from the reports."""
+    sir_threshold: Annotated[float, Field(ge=1e-4, le=1e6)] = 0.2
+    """The least SIR at which a device is served. Higher values favour the best-placed devices."""
     min_share: Annotated[float, Field(ge=0, le=0.5)] | None = None
     """The least share of every tier. Absent: half of an equal share."""
 

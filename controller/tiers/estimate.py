@@ -18,8 +18,6 @@ _EXPONENT_RANGE = (2.5, 6.0)
 _FEWEST_GAPS = 30
 _MOST_GAPS_PER_DEVICE = 8
 _AREA_RANGE_KM2 = (1e-2, 1e6)
-_LOWEST_SIR_DB = -6.0
-_SIR_STEP_DB = 3.0
 
 
 def recommend(
@@ -46,7 +44,7 @@ def recommend(
         {
             "bandwidth_hz": channel.band.bandwidth_hz * channel.band.efficiency,
             "path_loss_exponent": exponent or DEFAULT_EXPONENT,
-            "sir_thresholds": _thresholds(problem.network.max_sinr_db),
+            "sir_thresholds": [assumptions.sir_threshold],
             "devices_per_km2": devices / (area_km2 or 1),
             "tiers": [
                 {
@@ -128,10 +126,3 @@ def _equivalent_power_dbm(powers_dbm: Sequence[float], exponent: float) -> float
     """The one power at which the tier would attract as many devices as it does with these."""
     reach = np.mean(10 ** (np.array(powers_dbm) / (5 * exponent)))
     return round(float(5 * exponent * np.log10(reach)), 2)
-
-
-def _thresholds(max_sinr_db: float) -> list[float]:
-    """A ladder of modulations that follows Shannon's curve down from the network's cap."""
-    steps = max(int((max_sinr_db - _LOWEST_SIR_DB) // _SIR_STEP_DB), 0)
-    levels_db = max_sinr_db - _SIR_STEP_DB * np.arange(steps, -1, -1)
-    return [float(f"{ratio:.4g}") for ratio in 10 ** (levels_db / 10)]

@@ -16,6 +16,8 @@ from controller.tiers.rate_model import RateModel
 from controller.tiers.rate_search import Choice, best_choice, closed_form
 from controller.tiers.shares import corners, fill_by_priority, within_bounds
 
+_STARVED = 0.1
+
 
 def plan_rate(spec: TierSpec) -> RateResult:
     """Solve SSAUA's problem (16)."""
@@ -40,13 +42,23 @@ def plan_rate(spec: TierSpec) -> RateResult:
         method="priority" if by_priority else "search",
         closed_form=question.bounded(published) if published else None,
         reference_schemes=question.reference_schemes(best.shares),
-        warnings=[
-            f"tier {tier.id!r} gets {tier.association_share:.1%} of the devices and no spectrum: "
-            "the mean rate gains by abandoning them. Give the tier a min_share"
-            for tier in tiers
-            if tier.association_share > 0 and tier.spectrum_share == 0
-        ],
+        warnings=_starvation(tiers, question.mean_rate_bps(best)),
     )
+
+
+def _starvation(tiers: list[RateTier], mean_rate_bps: float) -> list[str]:
+    """A mean rate can gain by parking devices where they get little or nothing. Say where."""
+    return [
+        f"tier {tier.id!r} takes {tier.association_share:.1%} of the devices and gives them "
+        + (
+            f"only {tier.device_rate_bps / mean_rate_bps:.1%} of the mean rate"
+            if tier.spectrum_share
+            else "no spectrum"
+        )
+        + ": the best mean rate is not a fair one. A higher min_share protects them"
+        for tier in tiers
+        if tier.association_share > 0 and tier.device_rate_bps < _STARVED * mean_rate_bps
+    ]
 
 
 class _Question:

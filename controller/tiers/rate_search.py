@@ -74,7 +74,7 @@ class _Slopes:
 
 
 def _sparse_associations(model: RateModel, slopes: _Slopes, shares: Floats) -> Floats:
-    """Problem P1B for each split of [candidate, tier]: bisect for the level that places everyone."""
+    """Problem P1B for each split of [candidate, tier]: bisect for the level that places all."""
     high = np.full(len(shares), 2 * model.modulations.step_bits.sum())
     low = high * _LOWEST_LEVEL
     too_few = np.zeros_like(shares)

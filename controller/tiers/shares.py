@@ -46,7 +46,7 @@ def whole_blocks(shares: Floats, blocks: int) -> Ints:
     Where there are enough to go round, no tier with a share is left without a block.
     """
     wanted = shares / shares.sum() * blocks
-    counts = np.floor(wanted).astype(np.int64)
+    counts: Ints = np.floor(wanted).astype(np.int64)
     counts[np.argsort(counts - wanted, kind="stable")[: blocks - counts.sum()]] += 1
     for starved in np.flatnonzero((counts == 0) & (shares > 0)):
         if counts.max() > 1:

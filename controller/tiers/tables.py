@@ -48,8 +48,9 @@ def _rate(result: RateResult) -> list[str | Table]:
     )
     if published := result.closed_form:
         summary += (
-            f"\nThe closed form gives {_bps(published.mean_rate_bps)}, and is proved to be within "
-            f"{published.gap_bound:.1%} of the optimum."
+            f"\nThe published closed form gives {_bps(published.mean_rate_bps)}: a gap of "
+            f"{1 - published.mean_rate_bps / result.mean_rate_bps:.3%}, of at most "
+            f"{published.gap_bound:.1%}."
         )
     tiers = [
         [

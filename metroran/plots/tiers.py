@@ -1,6 +1,7 @@
 """The tier planner's answer over a range of density."""
 
 from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from controller.contract.errors import InputError
 from controller.contract.tiers import RateResult, SessionsResult, TierResult, TierSpec
 from controller.tiers.sweep import sweep_demand, sweep_devices
 from controller.tiers.tables import shown
+from metroran.files.saving import save
 
 _FORMATS = (".png", ".svg", ".pdf")
 _LABEL_LENGTH = 24
@@ -26,7 +28,9 @@ def draw_tiers(spec: TierSpec, result: TierResult, path: Path) -> None:
     """Plan `spec` again at other densities and save the picture at `path`."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"the name must end in {', '.join(_FORMATS)}", field="--plot")
-    tier_figure(spec, result).savefig(path, dpi=130)
+    image = BytesIO()
+    tier_figure(spec, result).savefig(image, format=path.suffix[1:].lower(), dpi=130)
+    save(path, image.getvalue())
 
 
 def tier_figure(spec: TierSpec, result: TierResult) -> Figure:

@@ -45,7 +45,7 @@ def draw_sites(tier: Tier, side: float, random: np.random.Generator) -> Floats:
     excluded = np.pi * spacing_km**2 * tier.aps_per_km2
     # The inverse of `hard_core_density`.
     surplus = -np.log1p(-excluded) / excluded if excluded else 1
-    sites = _uniform(random.poisson(tier.aps_per_km2 * surplus * side**2), side, random)
+    sites = _poisson_points(tier.aps_per_km2 * surplus, side, random)
     if not excluded:
         return sites
     # The sites are in random order, so the index serves as Matérn's mark.
@@ -70,7 +70,7 @@ class Layout:
         radius_km = column(self.tiers, "hotspot_radius_m") / 1000
         extra_km2 = column(self.tiers, "hotspot_boost") * np.pi * radius_km**2
         outside = per_km2 / (1 + extra_km2 @ column(self.tiers, "aps_per_km2"))
-        parts = [_uniform(self.random.poisson(outside * self.side**2), self.side, self.random)]
+        parts = [_poisson_points(float(outside), self.side, self.random)]
         for sites, radius, extra in zip(self.sites, radius_km, extra_km2, strict=True):
             centres = np.repeat(sites, self.random.poisson(outside * extra, len(sites)), axis=0)
             distance = radius * np.sqrt(self.random.random((len(centres), 1)))
@@ -104,5 +104,5 @@ class Layout:
         return np.asarray(faded[:, 0] / np.maximum(near + far, 1e-300))
 
 
-def _uniform(count: int, side: float, random: np.random.Generator) -> Floats:
-    return random.random((count, 2)) * side
+def _poisson_points(per_km2: float, side: float, random: np.random.Generator) -> Floats:
+    return random.random((random.poisson(per_km2 * side**2), 2)) * side
