@@ -1,0 +1,156 @@
+"""The profiles in hand, and the steps that improve one of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.arrays import Floats, Ints
+from controller.radio.allocation import BandAllocation, Grants
+from controller.radio.problem import Problem
+from controller.solvers.profile import kernels
+from controller.solvers.smooth_objective import smooth_cost
+
+CANDIDATES = 4
+"""A device may be served by this many of its strongest APs. All that it hears interfere."""
+PACE = 0.7
+_LEAST_WEIGHT = 1e-250
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Each device's weight as (scale / room) ** exponent, where room is its rate less a constant.
+
+    This is fitted to the cost's slope and curvature. For M/M/1 delay, proportional fairness and
+    the soft minimum it is exact, with the exponents 2, 1 and sharpness + 1.
+    """
+
+    scale: Floats
+    room_bps: Floats
+    exponent: float
+
+    @classmethod
+    def at(cls, problem: Problem, rate_bps: Floats, sharpness: float) -> "Demand":
+        cost = smooth_cost(problem, rate_bps, sharpness)
+        weight = np.maximum(cost.weight / cost.weight.max(), _LEAST_WEIGHT)
+        if problem.network.objective == "capacity":
+            exponent, room_bps = sharpness + 1, rate_bps + 1e-6 * problem.traffic_bps + 1e-30
+        else:
+            exponent = 2.0 if problem.network.objective == "delay" else 1.0
+            # A linear cost has no end of room; this much is as good.
+            widest_bps = 1e4 * problem.channel.band.bandwidth_hz
+            curvature = np.maximum(cost.curvature, 1e-300)
+            room_bps = np.clip(exponent * cost.weight, 1e-300, widest_bps * curvature) / curvature
+            room_bps[cost.curvature == 0] = widest_bps
+        return cls(room_bps * weight ** (1 / exponent), room_bps, exponent)
+
+
+class Profiles:
+    """Profiles side by side on one band. Unlike the thesis's, each may share out an AP's time."""
+
+    def __init__(self, problem: Problem) -> None:
+        """Begins with no profile."""
+        channel = problem.channel
+        allowed = channel.can_serve & problem.busy[:, None]
+        device, slot = np.nonzero(allowed & (allowed.cumsum(axis=1) <= CANDIDATES))
+        order = np.argsort(channel.heard[device, slot], kind="stable")
+        device, self.slot = device[order], slot[order]
+        self.problem = problem
+        self.ap = channel.heard[device, self.slot]
+        self.links = kernels.Links(
+            np.searchsorted(self.ap, np.arange(problem.n_aps + 1)),
+            device,
+            channel.snr[device, self.slot],
+            channel.gains.indptr.astype(np.uint64),
+            channel.gains.indices.astype(np.uint32),
+            channel.gains.data,
+            problem.max_sinr,
+            problem.sinr_gap,
+        )
+        self.per_nat_bps = channel.band.bandwidth_hz * channel.band.efficiency / np.log(2)
+        self.worth: Floats = np.ones(len(device))
+        """[link]: how much of its rate counts. Single association fades all but one to 0."""
+        self.fractions: Floats = np.zeros(0)
+        """[profile]: of the band."""
+        self.power: Floats = np.zeros((0, problem.n_aps))
+        """[profile, AP]."""
+        self.share: Floats = np.zeros((0, len(device)))
+        """[profile, link], as are `sinr` and `nats`."""
+        self.sinr, self.nats = self.share, self.share
+        self.whole_bps: Floats = np.zeros((0, problem.n_devices))
+        """[profile, device]: the rates if that profile had the whole band."""
+
+    def __len__(self) -> int:
+        return len(self.fractions)
+
+    def add(self, power: Floats, fraction: float) -> None:
+        """A new last profile, which serves nobody yet. The others narrow to make room for it."""
+        self.fractions = np.append(self.fractions * (1 - fraction), fraction)
+        self.power = np.vstack([self.power, power])
+        self.share, self.sinr, self.nats, self.whole_bps = (
+            np.vstack([rows, np.zeros(rows.shape[1])])
+            for rows in (self.share, self.sinr, self.nats, self.whole_bps)
+        )
+        self._measure(-1)
+
+    def keep(self, source: Ints, fractions: Floats) -> None:
+        """Go on with copies of the profiles that `source` names."""
+        self.fractions = fractions
+        self.power, self.share = self.power[source], self.share[source]
+        self.sinr, self.nats = self.sinr[source], self.nats[source]
+        self.whole_bps = self.whole_bps[source]
+
+    def set_power(self, power: Floats) -> None:
+        self.power = np.ascontiguousarray(power)
+        for index in range(len(self)):
+            self._measure(index)
+            self._count(index)
+
+    def set_worth(self, worth: Floats) -> None:
+        self.worth = worth
+        self.share *= worth > 0
+        for index in range(len(self)):
+            self._count(index)
+
+    def step(self, index: int, sharpness: float, *, move_power: bool = True) -> None:
+        """One iteration of Algorithm 4.1 on one profile, weighted by the rates that all give."""
+        demand = Demand.at(self.problem, self.fractions @ self.whole_bps, sharpness)
+        per_nat_bps = self.worth * (self.per_nat_bps * self.fractions[index])
+        full_bps = per_nat_bps * self.nats[index]
+        appetite = demand.scale[self.links.device] * full_bps ** (1 / demand.exponent)
+        kernels.fill_shares(self.links, full_bps, appetite, demand.room_bps, self.share[index])
+        if move_power:
+            room_bps = np.maximum(demand.room_bps, 1e-30)
+            root = demand.scale / room_bps
+            kernels.step_powers(
+                self.links,
+                self.sinr[index],
+                per_nat_bps * self.share[index],
+                np.maximum((root / root.max()) ** demand.exponent, _LEAST_WEIGHT),
+                demand.exponent / room_bps,
+                PACE,
+                self.power[index],
+            )
+            self._measure(index)
+        self._count(index)
+
+    def sweep(self, sharpness: float, *, move_power: bool = True) -> None:
+        for index in range(len(self)):
+            self.step(index, sharpness, move_power=move_power)
+
+    def link_rates(self) -> Floats:
+        """[link]: in nats per second and hertz of the band, before `worth`."""
+        return np.asarray(np.einsum("p,pl,pl->l", self.fractions, self.share, self.nats))
+
+    def allocation(self) -> BandAllocation:
+        where, link = np.nonzero(self.share * self.nats)
+        grants = Grants(self.links.device[link], self.slot[link], where, self.share[where, link])
+        width_hz = self.fractions * self.problem.channel.band.bandwidth_hz
+        return BandAllocation(width_hz, self.power.T.copy(), grants)
+
+    def _measure(self, index: int) -> None:
+        kernels.measure(self.links, self.power[index], self.sinr[index], self.nats[index])
+
+    def _count(self, index: int) -> None:
+        earned = self.worth * self.share[index] * self.nats[index]
+        by_device = np.bincount(self.links.device, earned, self.problem.n_devices)
+        self.whole_bps[index] = self.per_nat_bps * by_device
