@@ -1,7 +1,7 @@
 """A snapshot set in motion: traffic drifts, devices walk, readings are noisy, handovers happen."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,8 @@ class World:
 
     def __init__(self, snapshot: Snapshot, dynamics: Dynamics | None = None, seed: int = 1) -> None:
         self.network = snapshot.network
+        self.on_arrival: Callable[[str], object] = lambda ap: None
+        """Called with an AP's id whenever a device attaches to it."""
         self._dynamics = dynamics = dynamics or Dynamics()
         self._rng = np.random.default_rng([seed, 0x3071D])
         self._aps = {ap.id: ap for ap in self.network.aps}
@@ -107,6 +109,7 @@ class World:
         del self._attached[self._serving[device]][device]
         self._attached[ap][device] = None
         self._serving[device] = ap
+        self.on_arrival(ap)
 
     def _received_dbm(self, name: str) -> dict[str, float]:
         """The full-power signal from each reporting AP that the device hears on any band."""

@@ -1,0 +1,116 @@
+"""`metroran fleet`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from controller.contract.algorithms import Algorithm
+from controller.contract.errors import InputError, parse
+
+if TYPE_CHECKING:
+    from controller.contract.snapshot import Snapshot
+
+_DEFAULT_LOAD = 3.0
+_CONTROLLER, _SETTINGS, _DYNAMICS = "Controller", "Network settings", "What moves"
+
+
+def _option(panel: str, text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, **more)
+
+
+def command(
+    scenario: Annotated[
+        str, typer.Argument(help="hamlet, town, metro or tiers, or a snapshot file to replay.")
+    ] = "town",
+    load: Annotated[
+        float | None,
+        typer.Option(help="A scenario's packets/s per device (3), or the factor on a file's (1)."),
+    ] = None,
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after this, not at Ctrl-C.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same map.")] = 1,
+    url: Annotated[
+        str, _option(_CONTROLLER, "Where the API is.", envvar="METRORAN_URL")
+    ] = "http://127.0.0.1:8000",
+    token: Annotated[
+        str | None,
+        _option(_CONTROLLER, "The operator's token.", envvar="METRORAN_OPERATOR_TOKEN"),
+    ] = None,
+    network: Annotated[
+        str | None, _option(_CONTROLLER, "The id. Absent: sim-SCENARIO, made afresh each time.")
+    ] = None,
+    replace: Annotated[
+        bool, _option(_CONTROLLER, "Delete --network first if it exists.", "--replace")
+    ] = False,
+    period: Annotated[
+        float | None, _option(_SETTINGS, "Between reports, and plans.", metavar="SECONDS")
+    ] = None,
+    algorithm: Annotated[Algorithm | None, _option(_SETTINGS, "The solver.")] = None,
+    association: Annotated[
+        Literal["single", "multi"] | None, _option(_SETTINGS, "Serving APs per device.")
+    ] = None,
+    walking: Annotated[
+        float | None, _option(_DYNAMICS, "The fraction of devices that walk (0.2; 0 in a file).")
+    ] = None,
+    speed_m_s: Annotated[float, _option(_DYNAMICS, "Of those that walk.")] = 1.4,
+    traffic_drift: Annotated[float, _option(_DYNAMICS, "Relative standard deviation.")] = 0.1,
+    measurement_noise_db: Annotated[float, _option(_DYNAMICS, "On each reading.")] = 1.0,
+    handover_failures: Annotated[float, _option(_DYNAMICS, "The chance that one fails.")] = 0.02,
+) -> None:
+    """Run simulated APs against a controller, over HTTP."""
+    from controller.simulation.scenarios import LAYOUTS
+    from metroran.fleet import Dynamics, Fleet, World
+    from metroran.fleet.commentary import run_aloud
+
+    if duration is not None and not duration > 0:
+        raise InputError(f"must be above 0 seconds, not {duration}", field="duration")
+    dynamics = {
+        "speed_m_s": speed_m_s,
+        "traffic_drift": traffic_drift,
+        "measurement_noise_db": measurement_noise_db,
+        "handover_failures": handover_failures,
+        "walking": walking if walking is not None or scenario in LAYOUTS else 0.0,
+    }
+    settings = {"period_s": period, "algorithm": algorithm, "association": association}
+    snapshot = _snapshot(scenario, load, seed).changed(**_given(settings))
+    fleet = Fleet(
+        url,
+        token or _token_of_up(url),
+        network=network or f"sim-{Path(scenario).stem}",
+        world=World(snapshot, parse(Dynamics, _given(dynamics)), seed),
+        replace=replace or not network,
+    )
+    run_aloud(fleet, duration)
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _snapshot(name: str, load: float | None, seed: int) -> "Snapshot":
+    from controller.contract.snapshot import Snapshot
+    from controller.simulation.scenarios import LAYOUTS, scenario
+    from metroran.files.documents import read_document
+
+    if load is not None and not 0 <= load <= 1000:
+        raise InputError(f"must be from 0 to 1000, not {load}", field="load")
+    if name in LAYOUTS:
+        return scenario(name, seed=seed, load=_DEFAULT_LOAD if load is None else load)
+    if not Path(name).exists():
+        raise InputError(
+            f"{name!r} is neither a file nor one of {', '.join(LAYOUTS)}", field="scenario"
+        )
+    snapshot = read_document(Path(name), Snapshot)
+    if load is None:
+        return snapshot
+    fields = snapshot.model_dump()
+    for report in fields["reports"]:
+        for device in report["devices"]:
+            device["traffic_bps"] *= load
+    return parse(Snapshot, fields)
+
+
+def _token_of_up(url: str) -> str:
+    raise InputError("set METRORAN_OPERATOR_TOKEN to the operator's token", field="token")

@@ -1,0 +1,26 @@
+"""Talk to a running controller, as an AP or as its operator. Everything here is asyncio."""
+
+from controller.contract.agent import Receipt, ServedPlan
+from controller.contract.plan import Handover, Segment
+from controller.contract.report import Device
+from metroran.client.agent import Agent, Radio
+from metroran.client.ap import ApClient
+from metroran.client.errors import ControllerError, RefusedError, UnreachableError
+from metroran.client.operator import OperatorClient
+from metroran.client.retry import Retry
+
+__all__ = [
+    "Agent",
+    "ApClient",
+    "ControllerError",
+    "Device",
+    "Handover",
+    "OperatorClient",
+    "Radio",
+    "Receipt",
+    "RefusedError",
+    "Retry",
+    "Segment",
+    "ServedPlan",
+    "UnreachableError",
+]

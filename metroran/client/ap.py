@@ -1,0 +1,96 @@
+"""One AP's two routes: its reports and its plan."""
+
+import ssl
+import time
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import httpx
+
+from controller.contract.agent import Receipt, ServedPlan
+from controller.contract.errors import parse
+from controller.contract.report import Device, Report
+from metroran.client.connection import Connection, answer_of, network_path
+from metroran.client.errors import RefusedError
+from metroran.client.retry import Retry, http_date
+
+CLOCK_TOLERANCE_S = 5.0
+"""The Date header is only good to a second or two, so a smaller difference is not believed."""
+
+
+class ApClient(Connection):
+    """Reports for one AP and fetches its plan. `Agent` drives it; it also works alone.
+
+    Calls raise `RefusedError` at once, or `UnreachableError` when the retries are used up.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        token: str,
+        *,
+        network: str,
+        ap: str,
+        retry: Retry | None = None,
+        timeout_s: float = 10.0,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        super().__init__(url, token, retry=retry, timeout_s=timeout_s, tls=tls)
+        self.ap = ap
+        self.clock_error_s = 0.0
+        """How far this machine's clock is behind the controller's, if grossly so; else 0."""
+        self._path = network_path(network, ap)
+        self._plan: ServedPlan | None = None
+        self._etag: str | None = None
+
+    def now(self) -> float:
+        """The controller's time, in seconds since 1970."""
+        return time.time() + self.clock_error_s
+
+    async def report(
+        self,
+        devices: Iterable[Device | Mapping[str, Any]],
+        *,
+        applied_version: int | None = None,
+        failed_handovers: Iterable[str] = (),
+        attempts: int | None = None,
+    ) -> Receipt:
+        """Send the AP's devices; none means idle. A bad one raises `InputError` unsent."""
+        fields = {
+            "ap": self.ap,
+            "devices": list(devices),
+            "applied_version": applied_version,
+            "failed_handovers": list(failed_handovers) or None,
+        }
+        body = parse(Report, fields).model_dump_json()
+        response = await self._request(
+            "POST", f"{self._path}/reports", body=body, attempts=attempts
+        )
+        self._check_clock(response)
+        return answer_of(response, Receipt)
+
+    async def plan(self, *, wait_s: float = 0.0, attempts: int | None = None) -> ServedPlan | None:
+        """The AP's latest plan, or None if it has none. An unchanged plan is not sent again.
+
+        With `wait_s`, wait up to so long for it to differ from the last one fetched.
+        """
+        headers = {"If-None-Match": self._etag} if self._etag else None
+        try:
+            response = await self._request(
+                "GET", f"{self._path}/plan", headers=headers, wait_s=wait_s, attempts=attempts
+            )
+        except RefusedError as error:
+            if error.status != httpx.codes.NOT_FOUND:
+                raise
+            self._plan = self._etag = None
+        else:
+            if response.status_code != httpx.codes.NOT_MODIFIED:
+                self._plan = answer_of(response, ServedPlan)
+                self._etag = response.headers.get("ETag")
+        return self._plan
+
+    def _check_clock(self, response: httpx.Response) -> None:
+        if date := http_date(response.headers.get("Date")):
+            round_trip_s = response.elapsed.total_seconds()
+            error_s = date.timestamp() + 0.5 - (time.time() - round_trip_s / 2)
+            self.clock_error_s = error_s if abs(error_s) > CLOCK_TOLERANCE_S + round_trip_s else 0.0

@@ -1,0 +1,104 @@
+"""The operator's routes that tools need: networks, tokens, reports in bulk, plans and status."""
+
+from collections.abc import Sequence
+
+import httpx
+
+from controller.contract.agent import MAX_NOTICES, Receipt, Token
+from controller.contract.controls import Controls, ModeChange
+from controller.contract.network import AccessPoint, Network
+from controller.contract.plan import Plan
+from controller.contract.report import Report
+from controller.contract.snapshot import Snapshot
+from controller.contract.status import Networks, PlanEntry, RecentPlans, Status
+from metroran.client.connection import Connection, answer_of, network_path
+from metroran.client.errors import RefusedError
+
+REPORTS_PER_REQUEST = 500
+
+
+class OperatorClient(Connection):
+    """A client with the operator's token.
+
+    Calls raise `RefusedError` at once, or `UnreachableError` when the retries are used up.
+    """
+
+    async def networks(self) -> list[Status]:
+        """The status of every network."""
+        return answer_of(await self._request("GET", "/v1/networks"), Networks).networks
+
+    async def network(self, network: str) -> Network | None:
+        """A network's bands, APs and settings, or None if there is no such network."""
+        response = await self._if_found("GET", network_path(network))
+        return None if response is None else answer_of(response, Network)
+
+    async def put_network(self, network: str, definition: Network) -> None:
+        """Create a network, or replace its bands, APs and settings."""
+        await self._request("PUT", network_path(network), body=definition.model_dump_json())
+
+    async def delete_network(self, network: str) -> None:
+        """Remove a network with its reports, tokens and plans, if it exists."""
+        await self._if_found("DELETE", network_path(network))
+
+    async def put_ap(self, network: str, ap: AccessPoint) -> None:
+        """Add or replace one AP."""
+        await self._request("PUT", network_path(network, ap.id), body=ap.model_dump_json())
+
+    async def delete_ap(self, network: str, ap: str) -> None:
+        """Remove one AP, if it exists."""
+        await self._if_found("DELETE", network_path(network, ap))
+
+    async def issue_token(self, network: str, ap: str) -> str:
+        """A new token for the AP. Its earlier one stops working."""
+        response = await self._request("POST", f"{network_path(network, ap)}/token")
+        return answer_of(response, Token).token
+
+    async def report(self, network: str, reports: Sequence[Report]) -> Receipt:
+        """Send many APs' reports, as a gateway does. If a batch is refused, earlier ones stand."""
+        accepted, notices = 0, []
+        for first in range(0, len(reports), REPORTS_PER_REQUEST):
+            batch = reports[first : first + REPORTS_PER_REQUEST]
+            body = f"[{','.join(report.model_dump_json() for report in batch)}]"
+            response = await self._request("POST", f"{network_path(network)}/reports", body=body)
+            receipt = answer_of(response, Receipt)
+            accepted += receipt.accepted
+            notices += receipt.notices
+        return Receipt(accepted=accepted, notices=notices[:MAX_NOTICES])
+
+    async def solve(self, network: str) -> None:
+        """Ask for a plan now. It returns before the plan is made."""
+        await self._request("POST", f"{network_path(network)}/solve")
+
+    async def plan(self, network: str) -> Plan | None:
+        """The whole plan in force, or None if there is none."""
+        response = await self._if_found("GET", f"{network_path(network)}/plan")
+        return None if response is None else answer_of(response, Plan)
+
+    async def recent_plans(self, network: str) -> list[PlanEntry]:
+        """The figures of the last few plans, newest first."""
+        response = await self._request("GET", f"{network_path(network)}/plans")
+        return answer_of(response, RecentPlans).plans
+
+    async def snapshot(self, network: str) -> Snapshot:
+        """The latest input, ready to solve."""
+        return answer_of(await self._request("GET", f"{network_path(network)}/snapshot"), Snapshot)
+
+    async def status(self, network: str) -> Status:
+        """The health of a network."""
+        return answer_of(await self._request("GET", f"{network_path(network)}/status"), Status)
+
+    async def set_mode(
+        self, network: str, *, paused: bool | None = None, shadow: bool | None = None
+    ) -> Controls:
+        """Switch pause or shadow mode. One that is left out stays as it is."""
+        body = ModeChange(paused=paused, shadow=shadow).model_dump_json()
+        response = await self._request("PATCH", f"{network_path(network)}/controls", body=body)
+        return answer_of(response, Controls)
+
+    async def _if_found(self, method: str, path: str) -> httpx.Response | None:
+        try:
+            return await self._request(method, path)
+        except RefusedError as error:
+            if error.status != httpx.codes.NOT_FOUND:
+                raise
+            return None

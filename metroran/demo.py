@@ -1,0 +1,45 @@
+"""`metroran up --demo`: a live simulated town on a running controller."""
+
+import asyncio
+import threading
+from urllib.parse import urlencode
+
+from controller.simulation.scenarios import scenario
+from metroran.fleet import Fleet, World
+from metroran.fleet.commentary import comment_on, hush_logs, say
+
+NETWORK = "demo-town"
+LOAD = 3.0
+"""Packets/s per device: about as much as the town could carry without a controller."""
+
+
+def run_demo(url: str, token: str, stop: threading.Event) -> None:
+    """Run the demo in this thread until `stop` is set."""
+    asyncio.run(_until_set(url, token, stop))
+
+
+async def demo(url: str, token: str) -> None:
+    """Register the town afresh, run its APs and print each plan, until cancelled."""
+    hush_logs()
+    snapshot = scenario("town", load=LOAD)
+    devices = sum(len(report.devices) for report in snapshot.reports)
+    async with Fleet(url, token, network=NETWORK, world=World(snapshot), replace=True) as fleet:
+        say(f"A simulated town of {len(fleet.agents)} APs and {devices} devices is reporting.")
+        say(f"Watch it at {console_link(url, token, NETWORK)}")
+        say("The first plan waits for the solver to compile, once. Ctrl-C stops everything.")
+        await comment_on(fleet)
+
+
+def console_link(url: str, token: str, network: str) -> str:
+    """Opens the console on a network. A browser never sends the fragment, so no log holds it."""
+    return f"{url.rstrip('/')}/#{urlencode({'token': token, 'network': network})}"
+
+
+async def _until_set(url: str, token: str, stop: threading.Event) -> None:
+    running = asyncio.create_task(demo(url, token))
+    while not (stop.is_set() or running.done()):
+        await asyncio.wait([running], timeout=0.1)
+    if running.done():
+        running.result()
+    running.cancel()
+    await asyncio.wait([running])

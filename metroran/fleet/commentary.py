@@ -1,0 +1,101 @@
+"""What a running fleet prints: a line for each plan, and one for each change of fortune."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+
+from controller.contract.status import PlanEntry, Status
+from metroran.client import UnreachableError
+from metroran.fleet.fleet import Fleet
+
+_POLL_S = 0.5
+
+
+def say(line: str) -> None:
+    """Print a line at once, even into a pipe."""
+    print(line, flush=True)
+
+
+def hush_logs() -> None:
+    """One line for the fleet stands in for a log record from every AP and every request."""
+    logging.getLogger("metroran.client").setLevel(logging.ERROR)
+    logging.getLogger("httpx").setLevel(logging.WARNING)
+
+
+def run_aloud(fleet: Fleet, duration_s: float | None) -> None:
+    """Run a fleet in the main thread until the time is up, Ctrl-C or SIGTERM."""
+
+    async def run() -> None:
+        if task := asyncio.current_task():
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+        async with fleet:
+            say(f"{_counted(len(fleet.agents), 'simulated AP')} reporting as {fleet.network!r}")
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(comment_on(fleet), duration_s)
+
+    hush_logs()
+    with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
+        asyncio.run(run())
+    say(_closing_line(fleet))
+
+
+async def comment_on(fleet: Fleet) -> None:
+    """Run until cancelled. Raises `RefusedError` if the network is deleted."""
+    shown_version, shown_trouble = 0, ""
+    while True:
+        try:
+            status = await fleet.operator.status(fleet.network)
+            if status.plan and status.plan.version != shown_version:
+                for entry in reversed(await fleet.operator.recent_plans(fleet.network)):
+                    if entry.version > shown_version:
+                        say(plan_line(entry))
+                        shown_version = entry.version
+            trouble = _trouble(fleet, status)
+        except UnreachableError as error:
+            trouble = f"{error}; APs use full reuse once their plans expire"
+        if trouble != shown_trouble:
+            say(trouble or "back to normal")
+            shown_trouble = trouble
+        await asyncio.sleep(_POLL_S)
+
+
+def plan_line(entry: PlanEntry) -> str:
+    """A plan's figures beside strongest-AP's."""
+    figures, parts = entry.figures, []
+    if figures.gain_over_strongest_ap is not None:
+        gain = figures.gain_over_strongest_ap
+        parts.append(f"headroom {figures.headroom:.2f}, {gain:.1f}x strongest-AP")
+    if figures.mean_delay_s is not None:
+        usual = figures.strongest_ap_delay_s
+        against = "overloaded" if usual is None else f"{usual * 1e3:.0f} ms"
+        parts.append(f"delay {figures.mean_delay_s * 1e3:.0f} ms (strongest-AP: {against})")
+    if figures.devices_short:
+        short = _counted(figures.devices_short, "device")
+        parts.append(f"overloaded: {short} short, {figures.traffic_carried:.1%} of traffic carried")
+    parts.append(_counted(figures.handovers, "handover"))
+    return f"{entry.published_at.astimezone():%H:%M:%S} plan {entry.version}: {'; '.join(parts)}"
+
+
+def _closing_line(fleet: Fleet) -> str:
+    radios = fleet.radios.values()
+    return (
+        f"{_counted(len(radios), 'AP')} made {_counted(sum(r.reports for r in radios), 'report')} "
+        f"and {_counted(sum(r.handovers for r in radios), 'handover')}; "
+        f"{_counted(sum(r.failed_handovers for r in radios), 'other handover')} failed"
+    )
+
+
+def _trouble(fleet: Fleet, status: Status) -> str:
+    if status.health in ("failing", "stalled"):
+        return f"the network is {status.health}: see its status, and the workers' logs"
+    problems = [next(iter(a.problems.values())) for a in fleet.agents.values() if a.problems]
+    if 2 * len(problems) > len(fleet.agents):
+        return f"most APs are failing: {problems[0]}"
+    if status.shadow:
+        return "the network is in shadow mode, so APs get no new plans"
+    return "the network is paused" if status.paused else ""
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,102 @@
+"""An agent for each AP of a simulated world."""
+
+import asyncio
+import contextlib
+import resource
+import time
+from typing import Self
+
+from controller.contract.errors import InputError
+from controller.simulation.world import World
+from metroran.client import Agent, ApClient, OperatorClient, Retry
+from metroran.fleet.radio import SimulatedRadio
+
+_STARTS_PER_S = 200
+_SOCKETS_PER_AP = 2
+_SPARE_FILES = 100
+
+
+class Fleet:
+    """Registers a world's network, and runs its APs for as long as an `async with` block lasts.
+
+    Each AP has its own token and its own connections. The network stays when the fleet stops.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        operator_token: str,
+        *,
+        network: str,
+        world: World,
+        replace: bool = False,
+        retry: Retry | None = None,
+    ) -> None:
+        """`replace` deletes an existing network of that id, and with it its APs' tokens."""
+        self.network = network
+        self.world = world
+        self.operator = OperatorClient(url, operator_token, retry=retry)
+        self.radios = {ap: SimulatedRadio(world, ap) for ap in world.ap_ids}
+        self.agents: dict[str, Agent] = {}
+        self._url = url
+        self._replace = replace
+        self._resources = contextlib.AsyncExitStack()
+
+    async def __aenter__(self) -> Self:
+        async with contextlib.AsyncExitStack() as resources:
+            await resources.enter_async_context(self.operator)
+            allow_open_files(_SOCKETS_PER_AP * len(self.radios) + _SPARE_FILES)
+            await self._register()
+            for ap, radio in self.radios.items():
+                token = await self.operator.issue_token(self.network, ap)
+                client = ApClient(
+                    self._url, token, network=self.network, ap=ap, retry=self.operator.retry
+                )
+                await resources.enter_async_context(client)
+                self.agents[ap] = Agent(client, radio, period_s=self.world.network.period_s)
+            self.world.on_arrival = lambda ap: self.agents[ap].report_soon()
+            resources.push_async_callback(_stop, asyncio.create_task(self._run()))
+            self._resources = resources.pop_all()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._resources.aclose()
+
+    async def _register(self) -> None:
+        if await self.operator.network(self.network) is not None:
+            if not self._replace:
+                raise InputError(
+                    f"{self.network!r} exists; replacing it would delete its plans and cut off "
+                    "its APs. Choose another id, or ask to replace it",
+                    field="network",
+                )
+            await self.operator.delete_network(self.network)
+        await self.operator.put_network(self.network, self.world.network)
+
+    async def _run(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            for agent in self.agents.values():
+                tasks.create_task(agent.run())
+                await asyncio.sleep(1 / _STARTS_PER_S)
+            then = time.monotonic()
+            while True:
+                await asyncio.sleep(self.world.network.period_s)
+                now = time.monotonic()
+                self.world.advance(now - then)
+                then = now
+
+
+def allow_open_files(count: int) -> None:
+    """Raise this process's limit on open files to `count`, or say why that cannot be done."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard != resource.RLIM_INFINITY and hard < count:
+        raise OSError(f"these APs need {count} open files, and the limit (ulimit -Hn) is {hard}")
+    if soft != resource.RLIM_INFINITY and soft < count:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
+
+
+async def _stop(task: asyncio.Task[None]) -> None:
+    task.cancel()
+    await asyncio.wait([task])
+    if not task.cancelled():
+        task.result()

@@ -1,0 +1,36 @@
+"""One simulated AP's radio."""
+
+from controller.simulation.world import World
+from metroran.client import Device, Handover, ServedPlan
+
+
+class SimulatedRadio:
+    """Measures a world and moves its devices. It carries no packets: `metroran simulate` does."""
+
+    def __init__(self, world: World, ap: str) -> None:
+        self.plan: ServedPlan | None = None
+        """What it is running. None is full reuse."""
+        self.reports = 0
+        self.handovers = 0
+        self.failed_handovers = 0
+        self._world = world
+        self._ap = ap
+
+    async def measure(self) -> list[Device]:
+        # Not on the first report, so that a world starts as its snapshot says.
+        if self.plan is None and self.reports:
+            self._world.roam(self._ap)
+        self.reports += 1
+        return self._world.measure(self._ap)
+
+    async def apply(self, plan: ServedPlan) -> None:
+        self.plan = plan
+
+    async def use_full_reuse(self) -> None:
+        self.plan = None
+
+    async def hand_over(self, handover: Handover) -> bool:
+        moved = self._world.hand_over(handover.device, self._ap, handover.to)
+        self.handovers += moved
+        self.failed_handovers += not moved
+        return moved
