@@ -17,7 +17,8 @@ DEFAULT_EXPONENT = 4.0
 _EXPONENT_RANGE = (2.5, 6.0)
 _FEWEST_GAPS = 30
 _MOST_GAPS_PER_DEVICE = 8
-_AREA_RANGE_KM2 = (1e-2, 1e6)
+# Outside this, the positions are not in metres or the densities would leave their range.
+_AREA_RANGE_KM2 = (0.05, 1e6)
 
 
 def recommend(
