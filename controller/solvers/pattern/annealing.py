@@ -1,0 +1,69 @@
+"""Simulated annealing of all patterns together, against the objective itself.
+
+In a large network, a pattern that is added whole is good in some streets and poor in others.
+Switching single APs within the patterns lets every street make its own use of them.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from controller.arrays import Floats
+from controller.solvers.pattern.patterns import Patterns
+from controller.solvers.pattern.prices import Prices
+from controller.solvers.request import Request
+
+HOT = 0.3
+"""The noise at which patterns melt, as a fraction of what an AP's time is worth."""
+SLACK = 0.3
+COLD_SLACK = 0.1
+_COLD_PART = 0.05
+
+
+def anneal(
+    patterns: Patterns,
+    prices: Prices,
+    sweeps: int,
+    rng: np.random.Generator,
+    request: Request,
+    *,
+    heat: float = HOT,
+    between: Callable[[Patterns, float], Patterns] | None = None,
+) -> Patterns:
+    """Cool from `heat` to nothing, faster if the deadline needs it. Widths do not change.
+
+    between: called before each sweep with the patterns and the progress, from 0 to 1.
+    """
+    scale = np.zeros(patterns.links.n_aps)
+    for progress in schedule(sweeps, request):
+        if between:
+            patterns = between(patterns, progress)
+        warmth = max(1 - progress / (1 - _COLD_PART), 0)
+        cost = prices.cost(patterns.rate, COLD_SLACK + (SLACK - COLD_SLACK) * warmth)
+        worth = patterns.sweep(*cost, noise(rng, patterns, heat * warmth * scale))
+        scale = typical_worth(patterns, worth)
+        prices.learn(cost, patterns.rate)
+    return patterns
+
+
+def schedule(sweeps: int, request: Request) -> Iterator[float]:
+    """The progress before each sweep: by count, or by the clock if that is further along."""
+    started, allowed_s = time.monotonic(), request.remaining_s()
+    for index in range(sweeps):
+        if request.expired():
+            return
+        # The clock has a head start to make up, so that a pause early on changes nothing.
+        by_clock = ((time.monotonic() - started) / allowed_s - 0.1) / 0.9
+        yield max(index / sweeps, by_clock)
+
+
+def noise(rng: np.random.Generator, patterns: Patterns, scale: Floats) -> Floats:
+    """[pattern, AP]: thresholds that make a sweep a heat bath of temperature `scale`, [AP]."""
+    return rng.logistic(size=patterns.on.shape) * scale
+
+
+def typical_worth(patterns: Patterns, worth: Floats) -> Floats:
+    """[AP]: the harmonic blend of what its time is worth where it is on."""
+    count = patterns.on.sum(axis=0)
+    return np.asarray(((worth * patterns.on).sum(axis=0) + np.median(worth, axis=0)) / (count + 1))

@@ -1,0 +1,78 @@
+"""Step 3 of Algorithm 3.1: the best widths and link shares for a fixed set of patterns."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from controller.solvers.pattern.highs import Program, best_vertex
+from controller.solvers.pattern.patterns import Patterns
+from controller.solvers.pattern.prices import Cost, Prices
+from controller.solvers.pattern.sweep import STAY
+from controller.solvers.profile_widths import _newton_target as newton_target
+from controller.solvers.request import Request
+
+SLACK = 0.03
+"""Of the costs used here and in pricing; see `Prices.cost`."""
+
+_SETTLED = 3e-5
+_HALVINGS = 12
+
+
+def optimised(
+    patterns: Patterns, prices: Prices, steps: int, request: Request, *, fixed_widths: bool = False
+) -> Patterns:
+    """Alternate between the shares and the widths. Returns the best seen, the start included.
+
+    `patterns` and `prices` are left at the last step, which need not be the best one.
+    """
+    best, rate = patterns.copy(), patterns.rate
+    for _ in range(steps):
+        cost = prices.cost(rate, SLACK)
+        patterns.sweep(*cost, STAY)
+        if not fixed_widths:
+            _improve_widths(patterns, cost)
+        before, rate = rate, patterns.rate
+        price = prices.price
+        prices.learn(cost, rate)
+        if prices.merit(rate) > prices.merit(best.rate):
+            best = patterns.copy()
+        moved = price @ np.abs(rate - before) + 0.01 * np.abs(prices.price - price) @ rate
+        if moved <= _SETTLED * (price @ rate) or request.expired():
+            break
+    return best.merged()
+
+
+def _improve_widths(patterns: Patterns, cost: Cost) -> None:
+    """One damped Newton step."""
+    rate, earned = patterns.rate, patterns.earned
+    slope = cost.slope(rate)
+    hessian = (earned * (2 * slope / (rate - cost.floor))) @ earned.T
+    step = newton_target(earned @ slope, hessian, patterns.width) - patterns.width
+    for _ in range(_HALVINGS):
+        if cost.saving(rate, step @ earned) > 0:
+            patterns.width = np.maximum(patterns.width + step, 0)
+            return
+        step /= 2
+
+
+def fewest(patterns: Patterns) -> Patterns:
+    """Rates that are no lower, from no more patterns than devices: Zhou's Theorem 3.1.
+
+    Scale all rates up as far as the patterns allow. That linear program has a row for each device
+    and one for the band, and the scale takes one place in its basis.
+    """
+    rate = patterns.rate
+    served = rate > 0
+    if len(patterns) <= served.sum():
+        return patterns
+    relative = patterns.earned[:, served].T / rate[served, None]
+    ceiling = 2 * relative.max(axis=1).min()
+    rows = np.block(
+        [[-relative, np.full((len(relative), 1), ceiling)], [np.ones(len(patterns)), 0]]
+    )
+    value, limit = np.append(np.zeros(len(patterns)), 1), np.append(np.zeros(len(relative)), 1)
+    solution = best_vertex(Program(value, csr_array(rows), limit))
+    if solution is None:
+        return patterns
+    kept = np.flatnonzero(solution[:-1] > 0)
+    sparse = patterns.taken(kept, solution[kept])
+    return sparse if (sparse.rate >= rate * (1 - 1e-6)).all() else patterns
