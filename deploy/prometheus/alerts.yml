@@ -1,0 +1,188 @@
+# Every API process gives the same figures for a network, hence `max by (network)`.
+groups:
+  - name: metroran-service
+    rules:
+      - alert: MetroranApiDown
+        expr: absent(up{job="metroran-api"} == 1)
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: No API process answers, so APs fall back to full reuse as their plans expire
+          runbook: docs/runbook.md#metroranapidown
+
+      - alert: MetroranWorkersDown
+        expr: absent(up{job="metroran-worker"} == 1)
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: No worker answers, so plans are neither made nor renewed
+          runbook: docs/runbook.md#metroranworkersdown
+
+      - alert: MetroranProcessDown
+        expr: up{job=~"metroran-(api|worker)"} == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.job }} at {{ $labels.instance }} does not answer
+          runbook: docs/runbook.md#metroranprocessdown
+
+      - alert: MetroranStoreDown
+        expr: min(metroran_store_up) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: An API process cannot reach Redis
+          runbook: docs/runbook.md#metroranstoredown
+
+      - alert: MetroranApiErrors
+        expr: |
+          sum(rate(metroran_http_requests_total{status=~"5.."}[5m]))
+          / sum(rate(metroran_http_requests_total[5m])) > 0.02
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $value | humanizePercentage }} of requests fail in the API
+          runbook: docs/runbook.md#metroranapierrors
+
+      - alert: MetroranRequestsRefused
+        expr: |
+          sum(rate(metroran_http_requests_total{status=~"400|401|403|413|422|429"}[5m]))
+          / sum(rate(metroran_http_requests_total[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $value | humanizePercentage }} of requests are refused
+          runbook: docs/runbook.md#metroranrequestsrefused
+
+      - alert: MetroranApiSlow
+        expr: |
+          histogram_quantile(0.99, sum by (le) (
+            rate(metroran_http_request_seconds_bucket{route=~".*/aps/.*/reports"}[5m])
+          )) > 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: One report in a hundred takes over a second to accept
+          runbook: docs/runbook.md#metroranapislow
+
+      - alert: MetroranReadingsRejected
+        expr: |
+          sum(rate(metroran_rejected_readings_total{cause="implausible_reading"}[10m]))
+          / sum(rate(metroran_reports_total[10m])) > 0.1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Reports carry {{ printf "%.2g" $value }} implausible readings each
+          runbook: docs/runbook.md#metroranreadingsrejected
+
+  - name: metroran-planning
+    rules:
+      - alert: MetroranPlanningStalled
+        expr: max by (network) (metroran_job_overdue_seconds) > 15
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} has waited {{ $value | humanizeDuration }} for a worker
+          runbook: docs/runbook.md#metroranplanningstalled
+
+      - alert: MetroranSolvesFailing
+        expr: |
+          sum by (network) (max by (network, outcome) (
+            increase(metroran_solves_total{outcome=~"failed|overran"}[5m])
+          )) > 2
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Network {{ $labels.network }} keeps failing to solve
+          runbook: docs/runbook.md#metroransolvesfailing
+
+      - alert: MetroranPlanExpired
+        expr: |
+          max by (network) (metroran_plan_expires_in_seconds) < 0
+          unless on (network) metroran_shadow == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} has no plan in force, and its APs are on full reuse
+          runbook: docs/runbook.md#metroranplanexpired
+
+      - alert: MetroranLeftPaused
+        expr: max by (network) (metroran_paused) == 1
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: Network {{ $labels.network }} has been paused for an hour
+          runbook: docs/runbook.md#metroranleftpaused
+
+  - name: metroran-radio
+    rules:
+      - alert: MetroranNetworkOverloaded
+        expr: |
+          max by (network) (metroran_devices_short)
+          / max by (network) (metroran_devices > 0) > 0.01
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} gives {{ $value | humanizePercentage }} of its devices less than their traffic
+          runbook: docs/runbook.md#metrorannetworkoverloaded
+
+      - alert: MetroranWorseThanStrongestAp
+        expr: |
+          max by (network) (metroran_mean_delay_seconds)
+          / max by (network) (metroran_strongest_ap_delay_seconds) > 1.1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} has {{ printf "%.2g" $value }} times the delay of strongest-AP
+          runbook: docs/runbook.md#metroranworsethanstrongestap
+
+      - alert: MetroranSilentAps
+        expr: |
+          max by (network) (metroran_silent_aps)
+          / max by (network) (metroran_aps) > 0.05
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} has no report from {{ $value | humanizePercentage }} of its APs
+          runbook: docs/runbook.md#metroransilentaps
+
+      - alert: MetroranLowAdoption
+        expr: |
+          max by (network) (metroran_adoption_ratio) < 0.9
+          unless on (network) metroran_shadow == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} has only {{ $value | humanizePercentage }} of its APs on the plan in force
+          runbook: docs/runbook.md#metroranlowadoption
+
+      - alert: MetroranHandoverStorm
+        expr: |
+          60 * max by (network) (rate(metroran_handovers_total[10m]))
+          / max by (network) (metroran_devices > 0) > 0.3
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} moves {{ $value | humanizePercentage }} of its devices each minute
+          runbook: docs/runbook.md#metroranhandoverstorm
+
+      - alert: MetroranHandoversFailing
+        expr: |
+          max by (network) (rate(metroran_failed_handovers_total[10m]))
+          / max by (network) (rate(metroran_handovers_total[10m]) > 0.01) > 0.2
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Network {{ $labels.network }} fails {{ $value | humanizePercentage }} of its handovers
+          runbook: docs/runbook.md#metroranhandoversfailing

@@ -1,0 +1,305 @@
+# `promtool test rules alerts_test.yml`. Each alert fires where it should, and not on the healthy
+# series beside it or before its time.
+rule_files: [alerts.yml]
+evaluation_interval: 30s
+
+tests:
+  - name: one API down is no outage, and both are
+    interval: 1m
+    input_series:
+      - {series: 'up{job="metroran-api",instance="1"}', values: '0x9'}
+      - {series: 'up{job="metroran-api",instance="2"}', values: '1x4 0x4'}
+    alert_rule_test:
+      - {alertname: MetroranApiDown, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranApiDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No API process answers, so APs fall back to full reuse as their plans expire
+              runbook: docs/runbook.md#metroranapidown
+
+  - name: workers that leave service discovery count as down
+    interval: 1m
+    input_series:
+      - {series: 'up{job="metroran-worker",instance="1"}', values: '1x4 stale'}
+      - {series: 'up{job="metroran-api",instance="2"}', values: '1x9'}
+    alert_rule_test:
+      - {alertname: MetroranWorkersDown, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranWorkersDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No worker answers, so plans are neither made nor renewed
+              runbook: docs/runbook.md#metroranworkersdown
+
+  - name: a restart passes, and a process that stays down is named
+    interval: 1m
+    input_series:
+      - {series: 'up{job="metroran-worker",instance="w1"}', values: '0x9'}
+      - {series: 'up{job="metroran-api",instance="a1"}', values: '1 0 0 1x6'}
+      - {series: 'up{job="other",instance="x"}', values: '0x9'}
+    alert_rule_test:
+      - {alertname: MetroranProcessDown, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranProcessDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: metroran-worker, instance: w1}
+            exp_annotations:
+              summary: metroran-worker at w1 does not answer
+              runbook: docs/runbook.md#metroranprocessdown
+
+  - name: one API cut off from Redis is enough
+    interval: 1m
+    input_series:
+      - {series: 'metroran_store_up{instance="1"}', values: '1x9'}
+      - {series: 'metroran_store_up{instance="2"}', values: '1x4 0x4'}
+    alert_rule_test:
+      - {alertname: MetroranStoreDown, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranStoreDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: An API process cannot reach Redis
+              runbook: docs/runbook.md#metroranstoredown
+
+  - name: server errors count, and clients' do not
+    interval: 1m
+    input_series:
+      - {series: 'metroran_http_requests_total{status="202"}', values: '0+60x30'}
+      - {series: 'metroran_http_requests_total{status="422"}', values: '0+30x30'}
+      - {series: 'metroran_http_requests_total{status="503"}', values: '0x15 10+10x14'}
+    alert_rule_test:
+      - {alertname: MetroranApiErrors, eval_time: 15m, exp_alerts: []}
+      - alertname: MetroranApiErrors
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: 10% of requests fail in the API
+              runbook: docs/runbook.md#metroranapierrors
+
+  - name: refusals count, and 404 before the first plan does not
+    interval: 1m
+    input_series:
+      - {series: 'metroran_http_requests_total{status="202"}', values: '0+60x40'}
+      - {series: 'metroran_http_requests_total{status="404"}', values: '0+30x40'}
+      - {series: 'metroran_http_requests_total{status="401"}', values: '0x15 10+10x24'}
+    alert_rule_test:
+      - {alertname: MetroranRequestsRefused, eval_time: 15m, exp_alerts: []}
+      - alertname: MetroranRequestsRefused
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: 10% of requests are refused
+              runbook: docs/runbook.md#metroranrequestsrefused
+
+  - name: slow reports count, and long polls do not
+    interval: 1m
+    input_series:
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/reports",le="1.0"}', values: '0+100x15 1590+90x24'}
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/reports",le="5.0"}', values: '0+100x40'}
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/reports",le="+Inf"}', values: '0+100x40'}
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/plan?wait_s",le="1.0"}', values: '0x40'}
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/plan?wait_s",le="5.0"}', values: '0+100x40'}
+      - {series: 'metroran_http_request_seconds_bucket{route="/v1/networks/{network}/aps/{ap}/plan?wait_s",le="+Inf"}', values: '0+100x40'}
+    alert_rule_test:
+      - {alertname: MetroranApiSlow, eval_time: 15m, exp_alerts: []}
+      - alertname: MetroranApiSlow
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: One report in a hundred takes over a second to accept
+              runbook: docs/runbook.md#metroranapislow
+
+  - name: implausible readings count, and unregistered neighbours do not
+    interval: 1m
+    input_series:
+      - {series: 'metroran_reports_total', values: '0+100x50'}
+      - {series: 'metroran_rejected_readings_total{cause="unregistered_neighbour"}', values: '0+500x50'}
+      - {series: 'metroran_rejected_readings_total{cause="implausible_reading"}', values: '0x20 50+50x29'}
+    alert_rule_test:
+      - {alertname: MetroranReadingsRejected, eval_time: 20m, exp_alerts: []}
+      - alertname: MetroranReadingsRejected
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Reports carry 0.5 implausible readings each
+              runbook: docs/runbook.md#metroranreadingsrejected
+
+  - name: a stalled network alerts once, however many APIs see it
+    interval: 1m
+    input_series:
+      - {series: 'metroran_job_overdue_seconds{network="a",instance="1"}', values: '0x4 60+60x4'}
+      - {series: 'metroran_job_overdue_seconds{network="a",instance="2"}', values: '0x4 60+60x4'}
+      - {series: 'metroran_job_overdue_seconds{network="b"}', values: '3x9'}
+    alert_rule_test:
+      - {alertname: MetroranPlanningStalled, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranPlanningStalled
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, network: a}
+            exp_annotations:
+              summary: Network a has waited 2m 0s for a worker
+              runbook: docs/runbook.md#metroranplanningstalled
+
+  - name: one failure that three APIs see passes, and repeated failures do not
+    interval: 1m
+    input_series:
+      - {series: 'metroran_solves_total{network="a",outcome="failed"}', values: '0x5 2+2x9'}
+      - {series: 'metroran_solves_total{network="b",outcome="overran",instance="1"}', values: '0x6 1x8'}
+      - {series: 'metroran_solves_total{network="b",outcome="overran",instance="2"}', values: '0x6 1x8'}
+      - {series: 'metroran_solves_total{network="b",outcome="overran",instance="3"}', values: '0x6 1x8'}
+      - {series: 'metroran_solves_total{network="b",outcome="kept"}', values: '0+12x15'}
+    alert_rule_test:
+      - {alertname: MetroranSolvesFailing, eval_time: 5m, exp_alerts: []}
+      - alertname: MetroranSolvesFailing
+        eval_time: 9m
+        exp_alerts:
+          - exp_labels: {severity: critical, network: a}
+            exp_annotations:
+              summary: Network a keeps failing to solve
+              runbook: docs/runbook.md#metroransolvesfailing
+
+  - name: an expired plan alerts, except in shadow mode
+    interval: 1m
+    input_series:
+      - {series: 'metroran_plan_expires_in_seconds{network="a"}', values: '45x4 -15-60x4'}
+      - {series: 'metroran_shadow{network="a"}', values: '0x9'}
+      - {series: 'metroran_plan_expires_in_seconds{network="b"}', values: '-100x9'}
+      - {series: 'metroran_shadow{network="b"}', values: '1x9'}
+    alert_rule_test:
+      - {alertname: MetroranPlanExpired, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranPlanExpired
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, network: a}
+            exp_annotations:
+              summary: Network a has no plan in force, and its APs are on full reuse
+              runbook: docs/runbook.md#metroranplanexpired
+
+  - name: a short pause passes
+    interval: 1m
+    input_series:
+      - {series: 'metroran_paused{network="a"}', values: '1x70'}
+      - {series: 'metroran_paused{network="b"}', values: '1x30 0x39'}
+    alert_rule_test:
+      - {alertname: MetroranLeftPaused, eval_time: 59m, exp_alerts: []}
+      - alertname: MetroranLeftPaused
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a has been paused for an hour
+              runbook: docs/runbook.md#metroranleftpaused
+
+  - name: one hopeless device in a city is not overload
+    interval: 1m
+    input_series:
+      - {series: 'metroran_devices_short{network="a"}', values: '50x15'}
+      - {series: 'metroran_devices{network="a"}', values: '1000x15'}
+      - {series: 'metroran_devices_short{network="b"}', values: '1x15'}
+      - {series: 'metroran_devices{network="b"}', values: '1000x15'}
+    alert_rule_test:
+      - {alertname: MetroranNetworkOverloaded, eval_time: 9m, exp_alerts: []}
+      - alertname: MetroranNetworkOverloaded
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a gives 5% of its devices less than their traffic
+              runbook: docs/runbook.md#metrorannetworkoverloaded
+
+  - name: a plan that is slower than doing nothing alerts
+    interval: 1m
+    input_series:
+      - {series: 'metroran_mean_delay_seconds{network="a"}', values: '0.3x20'}
+      - {series: 'metroran_strongest_ap_delay_seconds{network="a"}', values: '0.2x20'}
+      - {series: 'metroran_mean_delay_seconds{network="b"}', values: '0.1x20'}
+      - {series: 'metroran_strongest_ap_delay_seconds{network="b"}', values: '0.2x20'}
+      - {series: 'metroran_mean_delay_seconds{network="c"}', values: '9x20'}
+    alert_rule_test:
+      - {alertname: MetroranWorseThanStrongestAp, eval_time: 14m, exp_alerts: []}
+      - alertname: MetroranWorseThanStrongestAp
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a has 1.5 times the delay of strongest-AP
+              runbook: docs/runbook.md#metroranworsethanstrongestap
+
+  - name: a few silent APs pass, and so does a network with none registered
+    interval: 1m
+    input_series:
+      - {series: 'metroran_silent_aps{network="a"}', values: '20x9'}
+      - {series: 'metroran_aps{network="a"}', values: '100x9'}
+      - {series: 'metroran_silent_aps{network="b"}', values: '2x9'}
+      - {series: 'metroran_aps{network="b"}', values: '100x9'}
+      - {series: 'metroran_silent_aps{network="c"}', values: '0x9'}
+      - {series: 'metroran_aps{network="c"}', values: '0x9'}
+    alert_rule_test:
+      - {alertname: MetroranSilentAps, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranSilentAps
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a has no report from 20% of its APs
+              runbook: docs/runbook.md#metroransilentaps
+
+  - name: low adoption alerts, except in shadow mode
+    interval: 1m
+    input_series:
+      - {series: 'metroran_adoption_ratio{network="a"}', values: '0.5x9'}
+      - {series: 'metroran_shadow{network="a"}', values: '0x9'}
+      - {series: 'metroran_adoption_ratio{network="b"}', values: '0x9'}
+      - {series: 'metroran_shadow{network="b"}', values: '1x9'}
+      - {series: 'metroran_adoption_ratio{network="c"}', values: '0.98x9'}
+    alert_rule_test:
+      - {alertname: MetroranLowAdoption, eval_time: 4m, exp_alerts: []}
+      - alertname: MetroranLowAdoption
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a has only 50% of its APs on the plan in force
+              runbook: docs/runbook.md#metroranlowadoption
+
+  - name: handovers within the default budget pass
+    interval: 1m
+    input_series:
+      - {series: 'metroran_handovers_total{network="a"}', values: '0+50x30'}
+      - {series: 'metroran_devices{network="a"}', values: '100x30'}
+      - {series: 'metroran_handovers_total{network="b"}', values: '0+24x30'}
+      - {series: 'metroran_devices{network="b"}', values: '100x30'}
+    alert_rule_test:
+      - {alertname: MetroranHandoverStorm, eval_time: 14m, exp_alerts: []}
+      - alertname: MetroranHandoverStorm
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a moves 50% of its devices each minute
+              runbook: docs/runbook.md#metroranhandoverstorm
+
+  - name: a lone failure on a quiet network passes
+    interval: 1m
+    input_series:
+      - {series: 'metroran_handovers_total{network="a"}', values: '0+20x30'}
+      - {series: 'metroran_failed_handovers_total{network="a"}', values: '0+10x30'}
+      - {series: 'metroran_handovers_total{network="b"}', values: '0+0.1x30'}
+      - {series: 'metroran_failed_handovers_total{network="b"}', values: '0+0.1x30'}
+    alert_rule_test:
+      - {alertname: MetroranHandoversFailing, eval_time: 9m, exp_alerts: []}
+      - alertname: MetroranHandoversFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, network: a}
+            exp_annotations:
+              summary: Network a fails 50% of its handovers
+              runbook: docs/runbook.md#metroranhandoversfailing
