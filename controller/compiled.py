@@ -16,6 +16,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, fastmath=_FAST_MATH)
 
 
+def lean(function: Function) -> Function:
+    """A kernel that creates no array, and so is spared the counting of references to arrays."""
+    return _compile(function, fastmath=_FAST_MATH, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """A piece of a kernel, inlined so that the caller's loop still vectorises.
 

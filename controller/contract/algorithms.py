@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
 from controller.contract.errors import InputError
+from controller.contract.tiers import MAX_TIERS
 
 if TYPE_CHECKING:
     from controller.contract.network import Network
@@ -76,7 +77,7 @@ FEATURES = (
         "sinr_gap_db",
         "an SINR gap",
         lambda network: network.sinr_gap_db > 0,
-        _all_but("profile-published", "load-coupled", "tiered"),
+        _all_but("profile-published", "load-coupled"),
     ),
     Feature(
         "power_budget",
@@ -114,3 +115,5 @@ def require_support(network: "Network") -> None:
         for index, ap in enumerate(network.aps):
             if ap.tier is None:
                 raise InputError("tiered needs a tier on every AP", field=f"aps[{index}].tier")
+        if len({ap.tier for ap in network.aps}) > MAX_TIERS:
+            raise InputError(f"tiered plans at most {MAX_TIERS} tiers", field="aps")

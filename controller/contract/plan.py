@@ -125,6 +125,8 @@ class Plan(Model):
     aps: list[ApPlan]
     devices: list[DevicePlan]
     warnings: list[str] = Field(default_factory=list)
+    settled_on: str | None = optional()
+    """From replanning: a digest of the input for which no better plan is to be looked for."""
     version: Count | None = optional()
     """From the service: it rises with every plan."""
     effective_at: AwareDatetime | None = optional()

@@ -1,14 +1,59 @@
-"""Run the network's algorithm."""
+"""Running the network's algorithm, with what holds for all of them: overload and handovers."""
 
+from dataclasses import replace
+
+from controller.planning.handovers import movers, with_best_moves_only
+from controller.planning.hopeless import solo_rate_bps, without_hopeless
+from controller.planning.overload import carry_most, give_leftovers
 from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
+from controller.radio.score import score
+from controller.solvers.joint import on_own_slices
 from controller.solvers.registry import solver_for
 from controller.solvers.request import Request
 
+_SOLVER_TIME = 0.9
+"""The rest is kept for overload."""
+
 
 def allocate(problem: Problem, request: Request) -> Allocation:
-    reachable = sum(channel.can_serve.any(axis=1) for channel in problem.channels) > 0
-    problem = problem.with_traffic(problem.traffic_bps * reachable)
-    if not problem.busy.any():
-        return Allocation.unused(problem)
-    return solver_for(problem.network.algorithm).solve(problem, request)
+    """The algorithm's allocation, moving at most `request.max_moves` devices."""
+    earlier, budget = request.earlier, request.max_moves
+    if earlier is None or budget is None:
+        return _allocate(problem, request)
+    keeps_budget_itself = problem.network.algorithm == "joint"
+    found = _allocate(problem, request if keeps_budget_itself else request.part(0.6))
+    if len(movers(problem, earlier, found)) <= budget:
+        return found
+    restricted = _allocate(with_best_moves_only(problem, earlier, found, budget), request)
+    # A bound holds for the model, however few of its moves are then made.
+    return replace(restricted, certificate=found.certificate, warnings=found.warnings)
+
+
+def _allocate(problem: Problem, request: Request) -> Allocation:
+    solo_bps = solo_rate_bps(problem)
+    reachable = problem.with_traffic(problem.traffic_bps * (solo_bps > 0))
+    if not reachable.busy.any():
+        return _nothing_to_send(problem, request)
+    solver, servable = solver_for(problem.network.algorithm), without_hopeless(problem)
+    if not servable.busy.any():
+        # Each device is hopeless, so the algorithm is shown a load at which it can choose powers.
+        lighter = reachable.with_traffic(0.1 * solo_bps * reachable.busy)
+        return carry_most(reachable, solver.solve(lighter, request.part(0.5)), request)
+    found = solver.solve(servable, request.part(_SOLVER_TIME))
+    if not problem.must_carry:
+        return found
+    if score(servable, found).short.any():
+        return carry_most(reachable, found, request)
+    if (reachable.busy & ~servable.busy).any():
+        return give_leftovers(reachable, found, request)
+    return found
+
+
+def _nothing_to_send(problem: Problem, request: Request) -> Allocation:
+    """Every AP is muted but the held ones."""
+    unused = on_own_slices(problem, Allocation.unused(problem))
+    in_force = on_own_slices(problem, request.earlier) if request.earlier else None
+    for index, band in enumerate(unused.bands):
+        band.power[problem.held] = in_force.bands[index].power[problem.held] if in_force else 1
+    return unused

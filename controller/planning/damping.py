@@ -1,18 +1,34 @@
 """Decide whether the plan in force gives way to a new one."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from controller.contract.errors import Cause, InputError
 from controller.contract.plan import Plan
 from controller.contract.snapshot import Snapshot
-from controller.planning.planner import checked_plan, solve
+from controller.planning.allocating import allocate
+from controller.planning.fingerprint import fingerprint
+from controller.planning.handovers import has_home, movers
+from controller.planning.hopeless import without_hopeless
+from controller.planning.planner import checked_plan, deadline_after
+from controller.radio.allocation import Allocation, Grants
 from controller.radio.building import build_problem
 from controller.radio.checker import rule_violations
+from controller.radio.problem import NOWHERE, Problem
+from controller.radio.rounding import rounded
+from controller.radio.score import score
 from controller.radio.segments import allocation_of
+from controller.solvers.request import Request
 
 Outcome = Literal["first", "kept", "improved", "invalid"]
+
+_MOSTLY_NEW = 0.25
+"""When more than this fraction of the devices is new to the plan, it is planned as a first one."""
+_ARRIVAL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -29,13 +45,39 @@ class Decision:
 def replan(
     snapshot: Snapshot, current: Plan | None, *, time_limit_s: float | None = None, seed: int = 0
 ) -> Decision:
-    """Keep `current` unless it is no longer valid or a new plan is better by the set margin."""
-    plan = solve(snapshot, time_limit_s=time_limit_s, seed=seed)
-    if current is None:
-        return Decision(plan, "first", "there was no plan")
-    if [ap.segments for ap in plan.aps] == [ap.segments for ap in current.aps]:
-        return Decision(plan, "kept", "no better plan was found")
-    return Decision(plan, "improved", "a better plan was found")
+    """Keep `current` unless it is no longer valid or a new plan is better by the set margin.
+
+    A new plan starts from the current one and moves at most the network's budget of devices.
+    Devices that are new to the plan, or that must move, are outside the budget.
+    """
+    started = time.monotonic()
+    request = Request(seed=seed, deadline=deadline_after(time_limit_s))
+    problem = build_problem(snapshot)
+    digest = fingerprint(problem)
+    in_force = flaw = None
+    if current is not None:
+        in_force = _in_force(problem, current)
+        strayed = _strayed(problem, current)
+        flaw = _flaw(problem, current, in_force, strayed)
+        if flaw is None and current.settled_on == digest:
+            plan = _republished(problem, current, in_force, started, 0.0)
+            return Decision(_stamped(plan, digest), "kept", "the reports have not changed")
+        request = _warm(problem, current, _rehomed(problem, in_force, strayed), request)
+
+    solver_started = time.monotonic()
+    found = allocate(problem, request)
+    solver_s = time.monotonic() - solver_started
+    found = rounded(problem, found)
+    outcome, reason = _verdict(problem, in_force, flaw, found)
+    if outcome == "kept" and current and in_force:
+        plan = _republished(problem, current, in_force, started, solver_s)
+    else:
+        plan = checked_plan(problem, found, started, solver_s)
+    # A search that a limit cut short may find more next time, on the same reports.
+    cut_short = request.remaining_s() < 0.25 * (time_limit_s or 0) or (
+        outcome != "kept" and _spent_budget(problem, request, found)
+    )
+    return Decision(plan if cut_short else _stamped(plan, digest), outcome, reason)
 
 
 def rescored(snapshot: Snapshot, plan: Plan) -> Plan:
@@ -47,7 +89,129 @@ def rescored(snapshot: Snapshot, plan: Plan) -> Plan:
     problem = build_problem(snapshot)
     if broken := list(rule_violations(problem, plan)):
         raise InputError(broken[0], field="plan", more=[Cause("plan", b) for b in broken[1:5]])
-    allocation = replace(allocation_of(problem, plan), certificate=plan.summary.certificate)
-    return checked_plan(problem, allocation, started, 0.0).model_copy(
-        update={"algorithm": plan.algorithm}
+    return _republished(problem, plan, _in_force(problem, plan), started, 0.0)
+
+
+def _in_force(problem: Problem, plan: Plan) -> Allocation:
+    """A certificate and an expected delay hold only for the reports that they were made from."""
+    allocation = allocation_of(problem, plan)
+    delay_s, then_s = score(problem, allocation).mean_delay_s, plan.summary.mean_delay_s
+    if delay_s is None or then_s is None or not math.isclose(delay_s, then_s, rel_tol=1e-5):
+        return allocation
+    summary = plan.summary
+    return replace(
+        allocation, certificate=summary.certificate, expected_delay_s=summary.expected_delay_s
     )
+
+
+def _republished(
+    problem: Problem, plan: Plan, allocation: Allocation, started: float, solver_s: float
+) -> Plan:
+    again = checked_plan(problem, allocation, started, solver_s)
+    return again.model_copy(update={"algorithm": plan.algorithm})
+
+
+def _stamped(plan: Plan, digest: str) -> Plan:
+    return plan.model_copy(update={"settled_on": digest})
+
+
+def _strayed(problem: Problem, plan: Plan) -> list[int]:
+    """Devices now reported by an AP that the plan neither has serving them nor handing them over."""
+    leaving = {(handover.device, ap.id) for ap in plan.aps for handover in ap.handovers}
+    reporter = [problem.ap_ids[ap] for ap in problem.current_ap.tolist()]
+    return [
+        index
+        for device in plan.devices
+        if (index := problem.device_index.get(device.id)) is not None
+        and reporter[index] not in device.serving
+        and (device.id, reporter[index]) not in leaving
+    ]
+
+
+def _flaw(problem: Problem, plan: Plan, in_force: Allocation, strayed: list[int]) -> str | None:
+    """Why the plan cannot stay, however good it is."""
+    if plan.algorithm != problem.network.algorithm:
+        return f"the algorithm is now {problem.network.algorithm}"
+    if broken := next(rule_violations(problem, plan), None):
+        return broken
+    figures = score(problem, in_force)
+    rate_bps = figures.rate_bps.sum(axis=1)
+    for device in strayed:
+        if problem.busy[device] or rate_bps[device] > 0:
+            return f"{problem.device_ids[device]!r} has gone to another AP"
+    serving = {device.id: device.serving for device in plan.devices}
+    for device in np.flatnonzero(problem.pinned):
+        allowed = {
+            problem.ap_ids[ap]
+            for c in problem.channels
+            for ap in c.heard[device, c.can_serve[device]]
+        }
+        if not allowed >= set(serving.get(problem.device_ids[device], [""])):
+            return f"{problem.device_ids[device]!r} is pinned to another AP"
+    passed_over = set(plan.summary.devices_short)
+    for device in np.flatnonzero(without_hopeless(problem).busy & (rate_bps == 0)):
+        if problem.device_ids[device] not in passed_over:
+            return f"{problem.device_ids[device]!r} has traffic and no share"
+    return None
+
+
+def _rehomed(problem: Problem, in_force: Allocation, strayed: list[int]) -> Allocation:
+    """A device that changed AP by itself is at home where it now is, and is not pulled back."""
+    if not strayed:
+        return in_force
+    devices, bands = np.array(strayed), []
+    for channel, band in zip(problem.channels, in_force.bands, strict=True):
+        slot = channel.slot_of(devices, problem.current_ap[devices])
+        share = np.zeros((problem.n_devices, 1, len(band.width_hz)))
+        share[devices[slot != NOWHERE]] = _ARRIVAL_SHARE
+        slots = np.zeros((problem.n_devices, 1), np.int64)
+        slots[devices, 0] = slot
+        others = band.grants.select(~np.isin(band.grants.device, devices))
+        bands.append(replace(band, grants=others.joined(Grants.from_dense(share, slots))))
+    return Allocation(tuple(bands))
+
+
+def _warm(problem: Problem, current: Plan, earlier: Allocation, request: Request) -> Request:
+    at_home = has_home(problem, earlier) | np.isin(
+        problem.device_ids, current.summary.devices_short
+    )
+    is_first = (~at_home & problem.busy).sum() > _MOSTLY_NEW * problem.busy.sum()
+    budget = math.ceil(problem.network.damping.handover_budget * problem.n_devices - 1e-9)
+    starts_afresh = (is_first and budget > 0) or current.algorithm != problem.network.algorithm
+    return replace(request, earlier=earlier, max_moves=None if starts_afresh else budget)
+
+
+def _spent_budget(problem: Problem, request: Request, found: Allocation) -> bool:
+    if request.earlier is None or not request.max_moves:
+        return False
+    return len(movers(problem, request.earlier, found)) >= request.max_moves
+
+
+def _verdict(
+    problem: Problem, in_force: Allocation | None, flaw: str | None, found: Allocation
+) -> tuple[Outcome, str]:
+    if in_force is None:
+        return "first", "there was no plan"
+    if flaw is not None:
+        return "invalid", f"the plan in force no longer fits: {flaw}"
+    gain, margin = _improvement(problem, in_force, found), problem.network.damping.min_improvement
+    if gain > margin:
+        return "improved", f"the new plan is {gain:.1%} better"
+    return "kept", f"no plan was found that is more than {margin:.1%} better"
+
+
+def _improvement(problem: Problem, old: Allocation, new: Allocation) -> float:
+    """The fraction by which `new` is better: in traffic not carried if any, else in the objective."""
+    servable = without_hopeless(problem)
+    problem = servable if servable.busy.any() else problem
+    before, after = score(problem, old), score(problem, new)
+    if before.shortfall_bps or after.shortfall_bps:
+        return 1 - after.shortfall_bps / max(before.shortfall_bps, 1e-300)
+    if not (math.isfinite(before.utility) and math.isfinite(after.utility)):
+        return float(after.utility > before.utility)
+    if problem.network.objective == "proportional_fair" and problem.busy.any():
+        # The rise in the geometric mean of the rates.
+        return math.expm1(
+            min((after.utility - before.utility) / problem.priority[problem.busy].sum(), 9)
+        )
+    return (after.utility - before.utility) / max(abs(before.utility), 1e-300)

@@ -31,6 +31,14 @@ class Grants:
     def select(self, keep: Bools | Ints) -> "Grants":
         return Grants(self.device[keep], self.slot[keep], self.slice[keep], self.share[keep])
 
+    def joined(self, other: "Grants") -> "Grants":
+        return Grants(
+            np.append(self.device, other.device),
+            np.append(self.slot, other.slot),
+            np.append(self.slice, other.slice),
+            np.append(self.share, other.share),
+        )
+
     def ap(self, channel: Channel) -> Ints:
         """[grant]: the AP that gives it."""
         return channel.heard[self.device, self.slot].astype(np.int64)
@@ -70,6 +78,12 @@ class BandAllocation:
         cell = self.grants.ap(channel) * len(self.width_hz) + self.grants.slice
         used = np.bincount(cell, self.grants.share, self.power.size)
         return used.astype(float).reshape(self.power.shape)
+
+    def links_used(self, channel: Channel) -> Bools:
+        """[device, slot]: the link has a grant."""
+        used = np.zeros(channel.snr.shape, bool)
+        used[self.grants.device, self.grants.slot] = True
+        return used
 
     def take_slices(self, source: Ints, width_hz: Floats) -> "BandAllocation":
         """New slices of the given widths, each a copy of the slice that `source` names."""

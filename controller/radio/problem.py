@@ -108,6 +108,11 @@ class Problem:
         return self.traffic_bps > 0
 
     @property
+    def must_carry(self) -> bool:
+        """The objective wants every device's traffic carried; the other two look at rates alone."""
+        return self.network.objective in ("delay", "capacity")
+
+    @property
     def max_sinr(self) -> float:
         return float(10 ** (self.network.max_sinr_db / 10))
 

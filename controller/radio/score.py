@@ -32,6 +32,13 @@ class Score:
     traffic_carried: float
     utility: float
     """The network's objective less the cost of power; see `utility_of`."""
+    shortfall_bps: float
+    """Σ priority × the traffic that is not carried; 0 under objectives that disregard traffic."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Orders allocations of one problem, the best last. Carrying the traffic comes first."""
+        return -self.shortfall_bps, self.utility
 
 
 def score(problem: Problem, allocation: Allocation) -> Score:
@@ -62,6 +69,7 @@ def score(problem: Problem, allocation: Allocation) -> Score:
         traffic_carried=float(np.minimum(rate, traffic).sum() / traffic.sum()) if busy.any() else 1,
         utility=utility_of(problem, rate, packets)
         - problem.network.energy.price_per_w * float(power_w.sum()),
+        shortfall_bps=float(problem.priority @ np.maximum(traffic - rate, 0)) * problem.must_carry,
     )
 
 

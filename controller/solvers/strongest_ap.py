@@ -2,12 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
 from controller.radio.strongest import strongest_ap_allocation
+from controller.solvers.fitting import tune_shares
 from controller.solvers.request import Request
 
 
 def solve(problem: Problem, request: Request) -> Allocation:
-    start = strongest_ap_allocation(problem, least_delay=problem.network.objective == "delay")
-    return replace(start, idle_aps_send=True)
+    """Only the shares within each cell are chosen, and those as well as they can be."""
+    objective = problem.network.objective
+    found = strongest_ap_allocation(problem, least_delay=objective != "capacity")
+    found = replace(found, idle_aps_send=True)
+    is_closed_form = (
+        objective in ("delay", "capacity")
+        and len(problem.channels) == 1
+        and problem.packet_moment == 2
+        and not problem.channel.vacation_s2.any()
+        and np.all(problem.priority == 1)
+    )
+    return found if is_closed_form else tune_shares(problem, found, request)

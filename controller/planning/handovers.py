@@ -1,0 +1,57 @@
+"""Counting the devices that a new allocation moves, and forbidding all but a few of the moves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from controller.arrays import Bools, Ints
+from controller.radio.allocation import Allocation
+from controller.radio.problem import NOWHERE, Problem
+from controller.radio.rates import main_aps, rates_bps
+from controller.radio.score import score
+
+
+def homes(problem: Problem, earlier: Allocation) -> list[Bools]:
+    """By band, [device, slot]: the usable links to APs that served the device on any band."""
+    keys = []
+    for channel, band in zip(problem.channels, earlier.bands, strict=True):
+        device, slot = np.nonzero(band.links_used(channel))
+        keys.append(device * problem.n_aps + channel.heard[device, slot])
+    known, first = np.concatenate(keys), np.arange(problem.n_devices)[:, None] * problem.n_aps
+    return [
+        np.isin(first + channel.heard, known) & channel.can_serve for channel in problem.channels
+    ]
+
+
+def has_home(problem: Problem, earlier: Allocation) -> Bools:
+    """[device]: an AP that served it still may."""
+    return np.asarray(np.any([links.any(axis=1) for links in homes(problem, earlier)], axis=0))
+
+
+def movers(problem: Problem, earlier: Allocation, later: Allocation) -> Ints:
+    """The devices that could have stayed, and whose main AP is one that did not serve them before."""
+    best_band = rates_bps(problem, later).argmax(axis=1)
+    main = main_aps(problem, later)[np.arange(problem.n_devices), best_band]
+    could_stay, stays = np.zeros((2, problem.n_devices), bool)
+    for channel, links in zip(problem.channels, homes(problem, earlier), strict=True):
+        could_stay |= links.any(axis=1)
+        stays |= (links & (channel.heard == main[:, None])).any(axis=1)
+    return np.flatnonzero(could_stay & ~stays & (main != NOWHERE))
+
+
+def with_best_moves_only(
+    problem: Problem, earlier: Allocation, later: Allocation, budget: int
+) -> Problem:
+    """The problem with everyone tied to their homes, but for the movers who gain most in `later`."""
+    moving = movers(problem, earlier, later)
+    before, after = (score(problem, a).rate_bps.sum(axis=1)[moving] for a in (earlier, later))
+    floor = 0.1 * problem.traffic_bps[moving]
+    worth = problem.priority[moving] * problem.traffic_bps[moving]
+    gain = worth / (before + floor) - worth / (after + floor)
+    tied = has_home(problem, earlier)
+    tied[moving[np.argsort(-gain, kind="stable")[:budget]]] = False
+    channels = tuple(
+        replace(channel, can_serve=np.where(tied[:, None], links, channel.can_serve))
+        for channel, links in zip(problem.channels, homes(problem, earlier), strict=True)
+    )
+    return replace(problem, channels=channels)

@@ -1,0 +1,32 @@
+"""Devices that no plan can satisfy."""
+
+import numpy as np
+
+from controller.arrays import Bools, Floats
+from controller.radio.problem import Problem
+from controller.radio.rates import efficiency
+
+
+def solo_rate_bps(problem: Problem) -> Floats:
+    """[device]: its rate if it had the network to itself.
+
+    Under multi association the APs' signals are added up, which is what weak links come to.
+    """
+    budget = problem.network.power_budget
+    power = 10 ** (min(budget.max_offset_db, 0) / 10) if budget else 1.0
+    rate_bps = np.zeros(problem.n_devices)
+    for channel in problem.channels:
+        snr = channel.snr * channel.can_serve * power
+        best = snr.max(axis=1) if problem.network.association == "single" else snr.sum(axis=1)
+        rate_bps += channel.band.bandwidth_hz * efficiency(problem, channel, best)
+    return rate_bps
+
+
+def hopeless_devices(problem: Problem) -> Bools:
+    """[device]: it wants more than its solo rate or, where traffic is no object, can get nothing."""
+    wanted_bps = problem.traffic_bps if problem.must_carry else 0.0
+    return problem.busy & (solo_rate_bps(problem) <= wanted_bps)
+
+
+def without_hopeless(problem: Problem) -> Problem:
+    return problem.with_traffic(problem.traffic_bps * ~hopeless_devices(problem))

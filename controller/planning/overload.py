@@ -1,0 +1,96 @@
+"""What is done, after any algorithm, when some devices cannot be given their traffic."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from controller.arrays import Bools
+from controller.planning.hopeless import hopeless_devices, solo_rate_bps, without_hopeless
+from controller.radio.allocation import Allocation
+from controller.radio.problem import Problem
+from controller.radio.score import Score, score
+from controller.solvers.joint import on_own_slices
+from controller.solvers.refine.costs import Aim
+from controller.solvers.refine.finishing import finish
+from controller.solvers.refine.layout import MEGA, lay_out
+from controller.solvers.refine.optimise import MAX_LINKS, aim_of, from_cold, from_warm
+from controller.solvers.refine.search import Search
+from controller.solvers.request import Request
+
+ALLOWANCE = 0.03
+"""How much one hopeless device may add to the others' mean delay, or take from their headroom."""
+
+_PRICE_FACTORS = 64, 16, 4, 1, 0.25
+_BUSIEST_NEIGHBOUR = 0.8
+"""A hopeless device never bids more than a typical device would at this utilisation."""
+
+
+def carry_most(problem: Problem, found: Allocation, request: Request) -> Allocation:
+    """Carry as much traffic as possible, weighted by priority.
+
+    Under `joint` everything may change. The other algorithms keep their powers and links.
+    """
+    is_joint = problem.network.algorithm == "joint"
+    is_warm = is_joint and request.earlier is not None and request.max_moves is not None
+    start = on_own_slices(problem, request.earlier) if is_warm and request.earlier else found
+    search = _search(problem, start, request, Aim.CARRY)
+    if is_warm:
+        from_warm(search, search.layout.newcomers, request.max_moves)
+    elif is_joint:
+        from_cold(search)
+    else:
+        search.run(search.recipe.cold)
+    finish(search)
+    carried = _changed(found, search)
+    return carried if score(problem, carried).rank >= score(problem, found).rank else found
+
+
+def give_leftovers(problem: Problem, found: Allocation, request: Request) -> Allocation:
+    """Serve the hopeless devices with what the others, who are all stable, can spare.
+
+    Each Mbit/s for them is given a price. At the lowest prices tried, what the others lose at the
+    optimum cannot exceed the allowance; higher ones are tried first, and checked.
+    """
+    hopeless, others = hopeless_devices(problem), without_hopeless(problem)
+    before = score(others, found)
+    allowed = ALLOWANCE * hopeless.sum()
+    bid = ALLOWANCE * abs(before.utility) / np.maximum(solo_rate_bps(problem) / MEGA, 1e-9)
+    typical_mbps = np.median(others.traffic_bps[others.busy]) / MEGA
+    highest = (_BUSIEST_NEIGHBOUR / (1 - _BUSIEST_NEIGHBOUR)) ** 2 / typical_mbps
+    for factor in _PRICE_FACTORS:
+        search = _search(problem, found, request, aim_of(problem))
+        rows = search.layout.devices
+        search.goal.best_effort[:] = hopeless[rows] * np.minimum(factor * bid[rows], highest)
+        search.run(search.recipe.warm.lasting(4 * search.recipe.warm.steps), time_share=0.4)
+        finish(search)
+        served = _changed(found, search)
+        if _loss(problem, before, score(others, served)) <= allowed:
+            return served
+        if request.expired():
+            break
+    return found
+
+
+def _loss(problem: Problem, before: Score, after: Score) -> float:
+    if before.mean_delay_s is None or after.mean_delay_s is None:
+        return np.inf
+    loss = after.mean_delay_s / before.mean_delay_s - 1
+    if problem.network.objective == "capacity" and before.headroom and after.headroom:
+        return max(loss, before.headroom / after.headroom - 1)
+    return loss
+
+
+def _search(problem: Problem, start: Allocation, request: Request, aim: Aim) -> Search:
+    """Powers are free under `joint`, and otherwise for APs that the algorithm left unused."""
+    free: Bools = ~np.any([band.power.any(axis=1) for band in start.bands], axis=0)
+    free |= problem.network.algorithm == "joint"
+    layout = lay_out(problem, start, 1, free, MAX_LINKS)
+    return Search(layout, aim, request.deadline, np.random.default_rng(request.seed))
+
+
+def _changed(found: Allocation, search: Search) -> Allocation:
+    """A certificate or an expected delay said something of `found`, and nothing of this."""
+    warnings = found.warnings
+    if found.certificate:
+        warnings += ("there is no certificate, since some devices are short",)
+    return replace(search.layout.allocation(), idle_aps_send=found.idle_aps_send, warnings=warnings)

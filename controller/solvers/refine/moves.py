@@ -1,0 +1,107 @@
+"""Moving single devices to other APs, each move tried out in its own neighbourhood."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.arrays import Floats
+from controller.solvers.refine.mesh import Indexes, Scope
+from controller.solvers.refine.offers import find_offers
+from controller.solvers.refine.search import Search
+from controller.solvers.refine.steps import renormalise
+
+_SLOTS_CONSIDERED = 8
+_NEIGHBOURS_OPENED = 4
+_ARRIVAL_SHARE = 0.3
+_ARRIVAL_POWER = 0.03
+_WORTH_TRYING = -0.05
+"""A move is tried if its estimated saving is above this fraction of what the device pays."""
+
+
+class Move(NamedTuple):
+    band: int
+    device: int
+    ap: int
+
+
+def offers(search: Search, devices: Indexes) -> Floats:
+    """[band, place in `devices`, slot]: the estimated saving of each move, at the last prices."""
+    mesh = search.mesh
+    saving = np.empty((len(mesh.links), len(devices), min(_SLOTS_CONSIDERED, mesh.heard.shape[2])))
+    find_offers(mesh, search.goal, devices, saving)
+    return saving
+
+
+def apply(search: Search, move: Move) -> None:
+    """Give the device one link on the band, to this AP, with enough power and time to take hold."""
+    mesh, (band, device, ap) = search.mesh, move
+    slot = int(np.argmax((mesh.heard[band, device] == ap) & mesh.can_serve[band, device]))
+    for array in mesh.heard, mesh.snr, mesh.can_serve:
+        row = array[band, device]
+        row[0], row[slot] = row[slot], row[0]
+    mesh.links[band, device] = 1
+    groups = mesh.band_of == band
+    mesh.share[groups, 0, device], mesh.share_drift[groups, 0, device] = _ARRIVAL_SHARE, 0
+    if mesh.power_is_free[ap]:
+        lowest = _ARRIVAL_POWER * min(mesh.highest[ap], 1)
+        mesh.power[groups, ap] = np.maximum(mesh.power[groups, ap], lowest)
+
+
+def scope_of(search: Search, moves: Sequence[Move]) -> Scope:
+    """The APs that these devices leave, join and hear best."""
+    mesh, aps = search.mesh, [move.ap for move in moves]
+    for band, device, _ in moves:
+        opened = min(_NEIGHBOURS_OPENED, mesh.listed[band, device])
+        aps += mesh.heard[band, device, : max(opened, mesh.links[band, device])].tolist()
+    return search.around(np.array(aps))
+
+
+def try_moves(search: Search, moves: Sequence[Move], least_saving: float = 0.0) -> bool:
+    """Make these moves together and keep them if, after some local steps, they have paid."""
+    scope = scope_of(search, moves)
+    before, checkpoint = search.cost(scope), search.checkpoint(scope)
+    for move in moves:
+        apply(search, move)
+    renormalise(search.mesh, scope)
+    if search.run(search.recipe.trial, scope) < before - least_saving:
+        return True
+    checkpoint.restore()
+    return False
+
+
+def reassociate(search: Search, trials: int, budget: int | None, stickiness: float = 0.0) -> int:
+    """Try the most promising moves, and return how many were made. Devices have one link a band.
+
+    stickiness: a move must save this fraction of what the device's rate is worth.
+    """
+    tried: set[Move] = set()
+    made = 0
+    while True:
+        made_before = made
+        for move, worth in _promising(search, stickiness):
+            if len(tried) >= trials or made == budget or search.expired():
+                return made
+            if move not in tried:
+                tried.add(move)
+                made += try_moves(search, [move], stickiness * worth)
+        if made == made_before:
+            return made
+
+
+def _promising(search: Search, stickiness: float) -> Iterator[tuple[Move, float]]:
+    """Each device's best move with the worth of its rate, the largest estimated saving first."""
+    search.update_prices()
+    saving = offers(search, search.layout.everything.devices)
+    targets = search.mesh.heard[:, :, : saving.shape[2]].copy()
+    if search.standby_cost.any():
+        saving -= (search.standby_cost * ~search.serving())[targets]
+    worth = (search.goal.rate * search.goal.weight).T
+    slot, best = saving.argmax(axis=2), saving.max(axis=2)
+    bands, devices = np.nonzero((best > (stickiness + _WORTH_TRYING) * worth) & (worth > 0))
+    for place in np.argsort(-best[bands, devices], kind="stable"):
+        band, device = int(bands[place]), int(devices[place])
+        yield (
+            Move(band, device, int(targets[band, device, slot[band, device]])),
+            worth[band, device],
+        )

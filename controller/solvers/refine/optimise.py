@@ -1,0 +1,117 @@
+"""The order in which a mesh is improved, from a cold or a warm start."""
+
+from dataclasses import replace
+
+from controller.radio.problem import Problem
+from controller.solvers.refine.bottleneck import relieve
+from controller.solvers.refine.costs import Aim
+from controller.solvers.refine.mesh import Indexes
+from controller.solvers.refine.moves import reassociate
+from controller.solvers.refine.search import Search
+from controller.solvers.refine.sleep import keep_asleep, put_to_sleep
+from controller.solvers.refine.streams import choose_streams
+
+MAX_LINKS = 12
+"""How many APs may share one device on a band."""
+
+_COLD_TRIALS = 80
+_WARM_TRIALS = 12
+_BOTTLENECK_ROUNDS = 45
+_STREAM_ROUNDS = 24
+_STICKINESS = 0.1
+_NEARLY_STABLE = 0.7
+
+
+def aim_of(problem: Problem) -> Aim:
+    return Aim[problem.network.objective.upper()]
+
+
+def from_cold(search: Search) -> None:
+    """Choose every device's links, and the powers and shares with them."""
+    everyone = search.layout.everything.devices
+    search.run(search.recipe.cold, released=everyone, time_share=0.6)
+    _improve_association(search, _COLD_TRIALS, None, 0.0)
+    _use_streams(search, _STREAM_ROUNDS)
+    stabilise(search, None)
+
+
+def from_warm(search: Search, newcomers: Indexes, budget: int | None) -> None:
+    """Adapt to new reports. The newcomers choose freely; at most `budget` others change AP."""
+    recipe, everyone = search.recipe, search.layout.everything.devices
+    if len(newcomers):
+        steps = recipe.cold.steps * min(0.1 + 3 * len(newcomers) / len(everyone), 1)
+        stage = replace(recipe.warm, steps=round(steps), commit=recipe.cold.commit)
+        search.run(stage, released=newcomers if search.single else everyone, time_share=0.5)
+    search.run(recipe.warm, released=None if search.single else everyone, time_share=0.5)
+    trials = _WARM_TRIALS if budget is None else _WARM_TRIALS + 2 * budget
+    _improve_association(search, trials, budget, _STICKINESS)
+    _use_streams(search, _STREAM_ROUNDS // 6)
+    stabilise(search, budget)
+
+
+def _improve_association(
+    search: Search, trials: int, budget: int | None, stickiness: float
+) -> None:
+    """Standby power is saved by emptying APs, which is done with one link a device. Under multi
+    association the devices then spread again, over the APs that stay awake."""
+    saves_standby = search.standby_cost.any()
+    spreads_again = saves_standby and not search.single
+    everyone = search.layout.everything.devices
+    if spreads_again:
+        search.single = True
+        search.run(
+            replace(search.recipe.warm, commit=(0.0, 0.5)), released=everyone, time_share=0.2
+        )
+    if saves_standby:
+        moved = put_to_sleep(search, budget)
+        budget = None if budget is None else budget - moved
+    if search.single and search.aim == Aim.CAPACITY:
+        relieve(search, _BOTTLENECK_ROUNDS if budget is None else _BOTTLENECK_ROUNDS // 3, budget)
+    elif search.single:
+        reassociate(search, trials, budget, stickiness)
+    if saves_standby:
+        keep_asleep(search)
+    if spreads_again:
+        search.single = False
+        search.run(search.recipe.cold.lasting(200), released=everyone, time_share=0.4)
+
+
+def _use_streams(search: Search, rounds: int) -> None:
+    if (search.layout.problem.max_streams > 1).any():
+        choose_streams(search, rounds)
+
+
+def stabilise(search: Search, budget: int | None, *, links_are_free: bool = True) -> None:
+    """Under `delay`, see to devices below the knee, where the cost understates their delay.
+
+    Headroom is maximised first. If that makes every queue stable, delay is minimised again with a
+    knee below the headroom found.
+    """
+    if search.aim != Aim.DELAY or search.expired():
+        return
+    search.cost()
+    counted = search.goal.best_effort == 0
+    if not _NEARLY_STABLE < search.ratios()[counted].min() < 1 + 1 / search.sharpness:
+        return
+    first = search.checkpoint()
+    if search.ratios()[counted].min() < 1.02:
+        widest = search.aiming_at(Aim.CAPACITY)
+        widest.goal.priority[:] = 1
+        spread = None if search.single or not links_are_free else search.layout.everything.devices
+        widest.run(
+            widest.recipe.warm.lasting(widest.recipe.cold.steps), released=spread, time_share=0.4
+        )
+        if search.single and links_are_free and widest.ratios().min() < 1.02:
+            relieve(widest, _BOTTLENECK_ROUNDS // 3, budget)
+        search.cost()
+    spare = search.ratios()[counted].min() - 1
+    if spare <= 0:
+        first.restore()
+        return
+    search.sharpness = sharpness = max(float(4 / spare), search.sharpness)
+    pace = min(float(spare) / 4, 0.05)
+    gentle = replace(search.recipe.settle, pace=(pace, pace / 2), sharpness=(sharpness, sharpness))
+    search.recipe = replace(search.recipe, warm=gentle.lasting(100), settle=gentle.lasting(100))
+    before, stable = search.cost(), search.checkpoint()
+    if search.run(replace(gentle, steps=600, momentum=0.9), time_share=0.6) > before:
+        stable.restore()

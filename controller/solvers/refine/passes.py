@@ -1,0 +1,200 @@
+"""The passes of one step, each over one group of slices and linear in the links.
+
+Both updates multiply: v ← v (1 + drift), drift ← momentum × drift + pace × (a − b)/(a + b). For a
+power, a is its gain to the AP's own devices and b its harm to others. For a share, a is the link's
+weighted rate and b the price of the slice's time. They rest where a = b, the KKT condition.
+"""
+
+from controller.compiled import inlined, lean
+from controller.solvers.refine.lanes import (
+    Lanes,
+    add_to,
+    lane_sum,
+    least,
+    load,
+    log,
+    most,
+    raised,
+    splat,
+    store,
+)
+from controller.solvers.refine.mesh import SHARE_FLOOR, Indexes, Mesh, Scope
+
+_TINY = 1e-30
+_MAX_DRIFT = 0.6
+_CAP_BLUR = 0.15
+"""The slope of the rate fades over this fraction on each side of the SINR cap."""
+
+
+@inlined
+def disturbance(signal: Lanes, received: Lanes, streams: Lanes, leakage: float) -> Lanes:
+    """The denominator of the SINR, with the signal counted at the power of all streams."""
+    return streams * most(received - signal, 1.0) + leakage * (streams - 1.0) * signal
+
+
+@inlined
+def nats(sinr: Lanes, max_sinr: float, sinr_gap: float) -> Lanes:
+    """ln(1 + SINR/gap), kept above 0 where float32 would round the sum to 1."""
+    usable = least(sinr, max_sinr) * (1.0 / sinr_gap)
+    return most(log(1.0 + usable), least(usable, 1e-6))
+
+
+@inlined
+def would_yield(mesh: Mesh, group: int, device: int, slot: int, power: Lanes) -> Lanes:
+    """The rate on each slice for a share of 1, were this neighbour to serve at this power."""
+    band = mesh.band_of[group]
+    cell, snr = (group, mesh.heard[band, device, slot]), mesh.snr[band, device, slot]
+    rest = most(load(mesh.received, (group, device)) - snr * load(mesh.power, cell), 1.0)
+    signal, at_once = snr * power, load(mesh.streams, cell)
+    sinr = signal / disturbance(signal, signal + rest, at_once, mesh.leakage)
+    return at_once * load(mesh.worth, group) * nats(sinr, mesh.max_sinr, mesh.sinr_gap)
+
+
+@lean
+def find_rates(mesh: Mesh, group: int, devices: Indexes) -> None:
+    """Fill `received`, `yields` and `link_rate`. A band's groups must be taken in order."""
+    band = mesh.band_of[group]
+    heard, snr, link_rate = mesh.heard[band], mesh.snr[band], mesh.link_rate[band]
+    listed, links = mesh.listed[band], mesh.links[band]
+    power, streams, all_received = mesh.power[group], mesh.streams[group], mesh.received[group]
+    share, yields, worth = mesh.share[group], mesh.yields[group], load(mesh.worth, group)
+    adds = group > 0 and mesh.band_of[group - 1] == band
+    for device in devices:
+        received = splat(1.0)
+        for slot in range(listed[device]):
+            received += snr[device, slot] * load(power, heard[device, slot])
+        store(all_received, device, received)
+    for device in devices:
+        received = load(all_received, device)
+        for link in range(links[device]):
+            ap = heard[device, link]
+            signal, at_once = snr[device, link] * load(power, ap), load(streams, ap)
+            sinr = signal / disturbance(signal, received, at_once, mesh.leakage)
+            whole = at_once * worth * nats(sinr, mesh.max_sinr, mesh.sinr_gap)
+            store(yields, (link, device), whole)
+            rate = lane_sum(whole * load(share, (link, device)))
+            link_rate[device, link] = link_rate[device, link] + rate if adds else rate
+
+
+@lean
+def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
+    """Fill `gain`, `harm` and `price` for the open APs."""
+    band = mesh.band_of[group]
+    heard, snr, link_weight = mesh.heard[band], mesh.snr[band], mesh.link_weight[band]
+    listed, links = mesh.listed[band], mesh.links[band]
+    power, streams, all_received = mesh.power[group], mesh.streams[group], mesh.received[group]
+    share, yields, worth = mesh.share[group], mesh.yields[group], load(mesh.worth, group)
+    gain, harm, price = mesh.gain[group], mesh.harm[group], mesh.price[group]
+    no_slope_above, fade = (1 + _CAP_BLUR) * mesh.max_sinr, 1 / (2 * _CAP_BLUR * mesh.max_sinr)
+    for ap in scope.aps:
+        store(gain, ap, 0.0)
+        store(harm, ap, 0.0)
+        store(price, ap, 0.0)
+    for device in scope.devices:
+        received = load(all_received, device)
+        hurt = splat(0.0)  # What one more unit of interference costs, over all the device's links.
+        for link in range(links[device]):
+            ap, strength = heard[device, link], snr[device, link]
+            signal, at_once = strength * load(power, ap), load(streams, ap)
+            inverse = 1.0 / disturbance(signal, received, at_once, mesh.leakage)
+            sinr = signal * inverse
+            weighted = link_weight[device, link] * load(share, (link, device))
+            below_cap = least(most((no_slope_above - sinr) * fade, 0.0), 1.0)
+            slope = (
+                weighted * worth * at_once * at_once * below_cap / (mesh.sinr_gap + sinr) * inverse
+            )
+            add_to(gain, ap, slope * (strength * most(received - signal, 1.0) * inverse))
+            add_to(price, ap, weighted * load(yields, (link, device)))
+            store(mesh.own_hurt, link, slope * sinr)
+            hurt += slope * sinr
+        for link in range(links[device]):
+            to_others = most(hurt - load(mesh.own_hurt, link), 0.0)
+            add_to(harm, heard[device, link], snr[device, link] * to_others)
+        for slot in range(links[device], listed[device]):
+            add_to(harm, heard[device, slot], snr[device, slot] * hurt)
+
+
+@inlined
+def _drift(earlier: Lanes, good: Lanes, bad: Lanes, pace: float, momentum: float) -> Lanes:
+    pushed = momentum * earlier + pace * (good - bad) / (good + bad + _TINY)
+    return least(most(pushed, -_MAX_DRIFT), _MAX_DRIFT)
+
+
+@inlined
+def _floored(value: Lanes, floor: float) -> Lanes:
+    return most(value, least(value * 1e12, floor))
+
+
+@lean
+def move_shares(mesh: Mesh, group: int, scope: Scope, pace: float, momentum: float) -> None:
+    """Update the shares of open APs, and fill `used` with their sums."""
+    band = mesh.band_of[group]
+    heard, links, link_weight = mesh.heard[band], mesh.links[band], mesh.link_weight[band]
+    share, drifts, yields = mesh.share[group], mesh.share_drift[group], mesh.yields[group]
+    price, used = mesh.price[group], mesh.used[group]
+    for ap in scope.aps:
+        store(used, ap, 0.0)
+    for device in scope.devices:
+        for link in range(links[device]):
+            ap, here = heard[device, link], (link, device)
+            if scope.is_open[ap]:
+                value, old = link_weight[device, link] * load(yields, here), load(share, here)
+                drift = _drift(load(drifts, here), value, load(price, ap), pace, momentum)
+                new = _floored(old * (1.0 + drift), SHARE_FLOOR)
+                store(drifts, here, (new - old) / most(old, _TINY))
+                store(share, here, new)
+                add_to(used, ap, new)
+
+
+@lean
+def fill_time(mesh: Mesh, group: int, scope: Scope) -> None:
+    """Scale the shares of open APs to sum to 1. No device takes more than one stream."""
+    band = mesh.band_of[group]
+    heard, links, share = mesh.heard[band], mesh.links[band], mesh.share[group]
+    used, streams = mesh.used[group], mesh.streams[group]
+    for device in scope.devices:
+        for link in range(links[device]):
+            ap, here = heard[device, link], (link, device)
+            if scope.is_open[ap]:
+                old = load(share, here)
+                store(share, here, old / most(most(load(used, ap), old * load(streams, ap)), _TINY))
+
+
+@inlined
+def _spending(power: Lanes, portion: Lanes, norm: float) -> Lanes:
+    """Each slice's part of the power budget, Zhou (4.17)."""
+    return portion * (power if norm == 1 else raised(power, norm))
+
+
+@inlined
+def _budget_harm(power: Lanes, spent: Lanes, highest: float, net_gain: Lanes) -> Lanes:
+    """The slope of the budget times its multiplier, which is 0 while some budget is left.
+
+    The multiplier is the mean net gain of the slices that are not at the density cap.
+    """
+    if lane_sum(spent) < 0.98:
+        return splat(0.0)
+    under_cap = least((1.001 - power / highest) * 20.0, 1.0)
+    multiplier = lane_sum(under_cap * power * net_gain) / lane_sum(under_cap * spent + _TINY)
+    return max(multiplier, 0.0) * spent / most(power, _TINY)
+
+
+@lean
+def move_powers(mesh: Mesh, group: int, aps: Indexes, pace: float, momentum: float) -> None:
+    """Update the powers that are free, within their range and budget."""
+    power, drifts, portion = mesh.power[group], mesh.power_drift[group], load(mesh.portion, group)
+    norm = mesh.budget_norm
+    for ap in aps:
+        if not mesh.power_is_free[ap]:
+            continue
+        old, gain = load(power, ap), load(mesh.gain, (group, ap))
+        harm = load(mesh.harm, (group, ap)) + mesh.power_price[group, ap] * portion
+        if norm:
+            harm += _budget_harm(old, _spending(old, portion, norm), mesh.highest[ap], gain - harm)
+        drift = _drift(load(drifts, ap), gain, harm, pace, momentum)
+        new = least(old * (1.0 + drift), mesh.highest[ap])
+        if norm:
+            new *= max(lane_sum(_spending(new, portion, norm)), 1.0) ** (-1 / norm)
+        new = _floored(new, mesh.lowest[ap])
+        store(drifts, ap, (new - old) / most(old, _TINY))
+        store(power, ap, new)
