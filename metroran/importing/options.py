@@ -1,0 +1,54 @@
+"""What a user may say about a table, where the table does not say it itself."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from controller.contract.base import Model
+from controller.contract.limits import MAX_NEIGHBOURS
+from controller.contract.network import Association, Objective
+
+Kind = Literal["path-loss", "rsrp", "rssi", "lte-index", "nr-index"]
+Repeats = Literal["refuse", "median", "mean", "last"]
+
+
+def _texts(value: object) -> list[str]:
+    values = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return [str(each) for each in values]
+
+
+Texts = Annotated[list[str], BeforeValidator(_texts), Field(default_factory=list)]
+"""One value or several."""
+
+
+class ImportOptions(Model):
+    """The options of `metroran import`, under the same names."""
+
+    device: Texts
+    ap: Texts
+    reading: str | None = None
+    ap_columns: Texts
+    traffic: str | None = None
+    ignore: Texts
+    kind: Kind | None = None
+    not_heard: Texts
+    where: Texts
+    repeats: Repeats = "refuse"
+
+    ap_table: Path | None = None
+    power_dbm: float | None = Field(default=None, ge=-30, le=90)
+    reference_power_dbm: float | None = Field(default=None, ge=-90, le=90)
+    subcarrier_hz: float | None = Field(default=None, ge=1e3, le=1e7)
+    traffic_bps: float | None = Field(default=None, ge=0, le=1e13)
+    noise_dbm: float | None = Field(default=None, ge=-200, le=-10)
+    bandwidth_hz: float | None = Field(default=None, ge=1e3, le=1e11)
+    block_hz: float | None = Field(default=None, ge=1, le=1e11)
+    neighbours: int = Field(default=16, ge=1, le=MAX_NEIGHBOURS)
+    association: Association | None = None
+    objective: Objective | None = None
+
+    sheet: str | None = None
+    header_row: int | None = Field(default=None, ge=1, le=10**6)
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None

@@ -1,0 +1,52 @@
+"""The real drive test and site survey, against the referee's reading of them."""
+
+import json
+
+import pytest
+
+from controller.planning.planner import solve
+from metroran.importing.importer import import_table
+from tests.referee import SHARED, judge, make, needs_referee
+
+FILES = {
+    "chicago": (
+        "chicago-drive-test.csv",
+        {
+            "device": ["grid_lat", "grid_lon"],
+            "reading": "rsrp_50",
+            "where": ["freq=66811", "sample>=10"],
+        },
+    ),
+    "campus": ("campus-wifi-survey.csv", {"ap_columns": "WAP*", "kind": "rssi", "not_heard": 100}),
+}
+
+
+def by_number(snapshot):
+    """The APs' powers and each AP's devices, with AP ids cut down to their numbers."""
+
+    def number(ap):
+        return int("".join(filter(str.isdigit, ap)))
+
+    powers = {number(ap["id"]): ap["max_power_dbm"] for ap in snapshot["network"]["aps"]}
+    return powers, {
+        number(report["ap"]): [
+            {number(ap): loss for ap, loss in device["path_loss_db"].items()}
+            | {"noise": device["noise_dbm"]}
+            for device in report["devices"]
+        ]
+        for report in snapshot["reports"]
+    }
+
+
+@needs_referee
+@pytest.mark.parametrize("name", FILES)
+def test_a_measured_file_imports_as_the_referee_reads_it_and_its_plan_is_accepted(name):
+    file, options = FILES[name]
+    snapshot = import_table(SHARED / "data" / file, block_hz=625e3, **options).snapshot
+    powers, reports = by_number(json.loads(snapshot.model_dump_json()))
+    expected_powers, expected_reports = by_number(make(name))
+    assert powers == expected_powers
+    for ap, expected in expected_reports.items():
+        # The referee rounds to 0.1 dB.
+        assert reports[ap] == [pytest.approx(device, abs=0.0551) for device in expected]
+    assert judge(snapshot, solve(snapshot, algorithm="strongest-ap"))["violations"] == 0
