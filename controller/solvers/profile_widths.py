@@ -27,7 +27,7 @@ def best_fractions(
     cost = smooth_cost(problem, fractions @ whole_bps, sharpness)
     for _ in range(_NEWTON_STEPS):
         saving, hessian = _derivatives(problem, whole_bps, cost, sharpness)
-        step = _newton_target(saving, hessian, fractions) - fractions
+        step = newton_target(saving, hessian, fractions) - fractions
         if saving @ step <= _SETTLED * (saving @ fractions):
             break
         for _ in range(_HALVINGS):
@@ -52,7 +52,7 @@ def _derivatives(
     return saving, hessian
 
 
-def _newton_target(saving: Floats, hessian: Floats, fractions: Floats) -> Floats:
+def newton_target(saving: Floats, hessian: Floats, fractions: Floats) -> Floats:
     """The minimum of the quadratic model on the simplex, as non-negative least squares."""
     scale = max(np.abs(hessian).max(), saving.max(), 1e-300)
     root = np.linalg.cholesky(hessian / scale + _RIDGE * np.eye(len(saving))).T
