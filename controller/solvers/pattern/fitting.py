@@ -121,4 +121,4 @@ def _narrowed(patterns: Patterns, least_part: float) -> Patterns:
     main = np.where(links.can_serve, rates, -1).argmax(axis=1)
     is_clear = rates.max(axis=1) >= least_part * rates.sum(axis=1)
     allowed = (np.arange(links.size) == main[:, None]) | ~is_clear[:, None]
-    return patterns.over(links._replace(can_serve=links.can_serve & allowed))
+    return patterns.over(links._replace(credit=links.can_serve * allowed * 1.0))

@@ -7,7 +7,7 @@ from controller.solvers.pattern.highs import Program, best_vertex
 from controller.solvers.pattern.patterns import Patterns
 from controller.solvers.pattern.prices import Cost, Prices
 from controller.solvers.pattern.sweep import STAY
-from controller.solvers.profile_widths import _newton_target as newton_target
+from controller.solvers.profile_widths import newton_target
 from controller.solvers.request import Request
 
 SLACK = 0.03

@@ -20,8 +20,9 @@ class Links(NamedTuple):
     """[device, place]."""
     snr: Floats
     """[device, place]; 0 in unused places."""
-    can_serve: Bools
-    """[device, place in the neighbourhood]."""
+    credit: Floats
+    """[device, place in the neighbourhood]: the part of the link's rate that counts. It is 1, or 0
+    where the link may not serve, except while a link is being faded out."""
     first_hearer: Ints
     """[AP + 1]: where each AP's hearers start in the next two arrays."""
     hearer: Ints
@@ -36,7 +37,12 @@ class Links(NamedTuple):
     @property
     def size(self) -> int:
         """Of a neighbourhood."""
-        return int(self.can_serve.shape[1])
+        return int(self.credit.shape[1])
+
+    @property
+    def can_serve(self) -> Bools:
+        """[device, place in the neighbourhood]."""
+        return self.credit > 0
 
     def efficiency(self, sinr: Floats) -> Floats:
         return np.log1p(np.minimum(sinr, self.max_sinr) / self.sinr_gap)
@@ -46,7 +52,7 @@ class Links(NamedTuple):
         signal = self.snr * on[self.ap]
         own = signal[:, : self.size]
         rest = np.maximum(signal.sum(axis=1, keepdims=True) - own, 0)
-        return self.efficiency(own / (1 + rest)) * self.can_serve
+        return self.efficiency(own / (1 + rest)) * self.credit
 
 
 @dataclass(frozen=True)
@@ -108,7 +114,7 @@ def _links(problem: Problem, ap: Ints, snr: Floats, can_serve: Bools) -> Links:
     return Links(
         ap=np.ascontiguousarray(ap, np.int64),
         snr=np.ascontiguousarray(snr),
-        can_serve=np.ascontiguousarray(can_serve),
+        credit=np.ascontiguousarray(can_serve, float),
         first_hearer=np.append(0, np.bincount(ap[device, place], None, problem.n_aps).cumsum()),
         hearer=device[order],
         hearer_place=place[order],

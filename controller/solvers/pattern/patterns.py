@@ -95,7 +95,7 @@ class Patterns:
 
     def sweep(self, weight: Floats, floor: Floats, threshold: Floats | float) -> Floats:
         """Run `sweep.sweep` once. Returns what each AP's time is worth, [pattern, AP]."""
-        worth, scratch = np.zeros(self.on.shape), np.empty((SCRATCH_ROWS, len(weight)))
+        worth, scratch = np.zeros(self.on.shape), np.empty((SCRATCH_ROWS, len(floor)))
         state = self.on, self.share, self.earned, self.width
         sweep(self.links, *state, weight, floor, worth + threshold, worth, scratch)
         return worth

@@ -6,8 +6,6 @@ is exact for that cost, and it is on if that saves enough over being off.
 
 import math
 
-import numpy as np
-
 from controller.arrays import Bools, Floats
 from controller.compiled import inlined, lean
 from controller.solvers.pattern.neighbourhoods import Links
@@ -106,14 +104,15 @@ def _weigh_options(
         snr = links.snr[device, place]
         switched = heard[device] - snr if was_on else heard[device] + snr
         own, as_is, if_switched = 0.0, earned[device], 0.0
-        if place < size and links.can_serve[device, place]:
+        if place < size and links.credit[device, place] > 0:
             own = _efficiency(links, snr, heard[device] if was_on else switched)
+            own *= links.credit[device, place]
             as_is -= own * share[device, place]
         if earned[device] > 0:
             for other in range(size):
                 if other != place and share[device, other] > 0:
                     efficiency = _efficiency(links, links.snr[device, other], switched)
-                    if_switched += share[device, other] * efficiency
+                    if_switched += share[device, other] * links.credit[device, other] * efficiency
         as_is = max(as_is, 0.0) if if_switched > 0 else 0.0
         scratch[_IF_OFF, index] = if_switched if was_on else as_is
         scratch[_IF_ON, index] = as_is if was_on else if_switched

@@ -16,7 +16,7 @@ from controller.solvers.request import Request
 def warm_up(size: int) -> None:
     """Load or compile what neighbourhoods of this size need, by running it on one device."""
     places, one = np.arange(size), np.ones(1)
-    heard = places[None], np.ones((1, size)), np.ones((1, size), bool)
+    heard = places[None], np.ones((1, size)), np.ones((1, size))
     links = Links(*heard, np.arange(size + 1), np.zeros_like(places), places, 1e3, 1.0)
     Patterns.full_reuse(links, one).sweep(*Cost.linear(one), 0.0)
     relaxation_bound(Modes.of(links), 0.1 * one, one, np.random.default_rng(0), Request())
