@@ -1,5 +1,7 @@
 """`metroran up --demo`: a live simulated town on a running controller."""
 
+import asyncio
+import threading
 from urllib.parse import urlencode
 
 from controller.simulation.scenarios import scenario
@@ -11,7 +13,12 @@ LOAD = 3.0
 """Packets/s per device: about as much as the town could carry without a controller."""
 
 
-async def run_demo(url: str, token: str) -> None:
+def run_demo(url: str, token: str, stop: threading.Event) -> None:
+    """Run the demo in this thread until `stop` is set."""
+    asyncio.run(_until_set(url, token, stop))
+
+
+async def demo(url: str, token: str) -> None:
     """Register the town afresh, run its APs and print each plan, until cancelled."""
     hush_logs()
     snapshot = scenario("town", load=LOAD)
@@ -26,3 +33,13 @@ async def run_demo(url: str, token: str) -> None:
 def console_link(url: str, token: str, network: str) -> str:
     """Opens the console on a network. A browser never sends the fragment, so no log holds it."""
     return f"{url.rstrip('/')}/#{urlencode({'token': token, 'network': network})}"
+
+
+async def _until_set(url: str, token: str, stop: threading.Event) -> None:
+    running = asyncio.create_task(demo(url, token))
+    while not (stop.is_set() or running.done()):
+        await asyncio.wait([running], timeout=0.1)
+    if running.done():
+        running.result()
+    running.cancel()
+    await asyncio.wait([running])

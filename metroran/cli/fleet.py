@@ -38,6 +38,10 @@ def command(
         str | None,
         _option(_CONTROLLER, "The operator's token.", envvar="METRORAN_OPERATOR_TOKEN"),
     ] = None,
+    data_dir: Annotated[
+        Path | None,
+        _option(_CONTROLLER, "That of `up`, to read its token.", envvar="METRORAN_DATA_DIR"),
+    ] = None,
     network: Annotated[
         str | None, _option(_CONTROLLER, "The id. Absent: sim-SCENARIO, made afresh each time.")
     ] = None,
@@ -77,7 +81,7 @@ def command(
     snapshot = _snapshot(scenario, load, seed).changed(**_given(settings))
     fleet = Fleet(
         url,
-        token or _token_of_up(url),
+        token or _token_of_up(url, data_dir),
         network=network or f"sim-{Path(scenario).stem}",
         world=World(snapshot, parse(Dynamics, _given(dynamics)), seed),
         replace=replace or not network,
@@ -112,5 +116,15 @@ def _snapshot(name: str, load: float | None, seed: int) -> "Snapshot":
     return parse(Snapshot, fields)
 
 
-def _token_of_up(url: str) -> str:
-    raise InputError("set METRORAN_OPERATOR_TOKEN to the operator's token", field="token")
+def _token_of_up(url: str, data_dir: Path | None) -> str:
+    """The token that `metroran up` keeps. It is never sent to another machine unasked."""
+    from metroran.client.connection import checked_url, is_loopback
+    from metroran.stack.data_folder import TOKEN_FILE, default_folder
+
+    path = (data_dir or default_folder()) / TOKEN_FILE
+    if is_loopback(checked_url(url)) and path.is_file():
+        return path.read_text(encoding="utf-8-sig", errors="replace")
+    raise InputError(
+        "set METRORAN_OPERATOR_TOKEN, or give the --data-dir of a metroran up on this machine",
+        field="token",
+    )

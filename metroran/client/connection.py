@@ -35,14 +35,14 @@ class Connection:
         """`tls` is for a private certificate authority or a client certificate."""
         self.retry = retry or Retry()
         self._timeout_s = timeout_s
-        base = _checked_url(url)
+        base = checked_url(url)
         self._shown_url = str(base.copy_with(userinfo=b"")).rstrip("/")
         self._http = httpx.AsyncClient(
             base_url=base,
             headers={"Authorization": f"Bearer {_checked_token(token)}"},
             verify=tls or _default_tls(),
             # A proxy in the environment cannot reach this machine's loopback.
-            trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),
+            trust_env=not is_loopback(base),
             limits=httpx.Limits(keepalive_expiry=60),
         )
 
@@ -138,7 +138,13 @@ def _detail(response: httpx.Response) -> str:
         return response.reason_phrase
 
 
-def _checked_url(url: str) -> httpx.URL:
+def is_loopback(url: httpx.URL) -> bool:
+    """Whether the controller is on this machine."""
+    return url.host in ("localhost", "127.0.0.1", "::1")
+
+
+def checked_url(url: str) -> httpx.URL:
+    """A controller's address. Raises `InputError`."""
     try:
         parsed = httpx.URL(url)
     except httpx.InvalidURL as error:
