@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from controller.contract.plan import Certificate
 from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
 from controller.solvers.pattern.certificate import Proof, obstacle
 from controller.solvers.pattern.conversion import band_of, patterns_of
-from controller.solvers.pattern.effort import bound_time_s
 from controller.solvers.pattern.fitting import fitted, needs_fitting, renewed
 from controller.solvers.pattern.neighbourhoods import neighbourhoods_of
 from controller.solvers.pattern.patterns import Patterns
@@ -27,12 +27,10 @@ _MODEL_PART = 0.55
 
 
 def solve(problem: Problem, request: Request) -> Allocation:
-    settings = problem.network.pattern
-    hoods = neighbourhoods_of(problem)
+    """The best of a fresh search and the plan in force, with a certificate or the lack's cause."""
+    settings, hoods = problem.network.pattern, neighbourhoods_of(problem)
     warm_up(hoods.model.size)
-    if request.deadline == math.inf:
-        request = replace(request, deadline=time.monotonic() + settings.time_limit_s)
-    request = request.part(_SOLVER_PART)
+    request = _bounded(problem, request).part(_SOLVER_PART)
     rng = np.random.default_rng(request.seed)
     prices = Prices(problem.network.objective, hoods.traffic, hoods.priority)
     must_fit = needs_fitting(problem, hoods)
@@ -41,25 +39,38 @@ def solve(problem: Problem, request: Request) -> Allocation:
     if request.earlier is not None:
         earlier = patterns_of(problem, hoods, request.earlier.bands[0])
         part = request.part(_RENEWAL_PART)
-        candidates.append(renewed(problem, earlier, prices.copy(), rng, part))
+        candidates.append(renewed(problem, earlier, prices.afresh(), rng, part))
 
     for_model = request.part(_MODEL_PART) if must_fit else request
-    proof, reason = Proof(problem, hoods), obstacle(problem)
-    proving = reason is None and for_model.remaining_s() > bound_time_s(hoods.model)
-    if must_fit and settings.revise and not proving:
+    reason = obstacle(problem, hoods, for_model)
+    proof = None if reason else Proof(problem, hoods)
+    if must_fit and settings.revise and not proof:
         # Fitting would melt the model's patterns, and there is nothing to prove about them.
         modelled = Patterns.full_reuse(hoods.model, hoods.traffic)
     else:
-        modelled = search_model(hoods, prices, proof if proving else None, settings, rng, for_model)
+        modelled = search_model(hoods, prices, proof, settings, rng, for_model)
     candidates.append(
-        fitted(problem, hoods, modelled, prices, rng, request) if must_fit else modelled
+        fitted(problem, hoods, modelled, prices.afresh(), rng, request) if must_fit else modelled
     )
     best = max(candidates, key=merit_under(prices))
 
     bands = (band_of(problem, hoods, best),)
-    if reason is None and not proving:
-        reason = "the time limit is too short for HiGHS to bound the delay"
-    outcome = reason or proof.outcome((modelled if must_fit else best).rate)
-    if isinstance(outcome, str):
-        return Allocation(bands, warnings=(f"there is no certificate: {outcome}",))
-    return Allocation(bands, certificate=outcome)
+    outcome = proof.outcome((modelled if must_fit else best).rate) if proof else reason
+    if isinstance(outcome, Certificate):
+        return Allocation(bands, certificate=outcome)
+    return Allocation(bands, warnings=(f"there is no certificate: {outcome}",))
+
+
+def uncertified(problem: Problem, request: Request) -> Allocation:
+    """On/off patterns by annealing alone, for the algorithms that build on them."""
+    hoods, rng = neighbourhoods_of(problem), np.random.default_rng(request.seed)
+    prices = Prices(problem.network.objective, hoods.traffic, hoods.priority)
+    start = Patterns.full_reuse(hoods.model, hoods.traffic)
+    found = fitted(problem, hoods, start, prices, rng, _bounded(problem, request))
+    return Allocation((band_of(problem, hoods, found),))
+
+
+def _bounded(problem: Problem, request: Request) -> Request:
+    if request.deadline < math.inf:
+        return request
+    return replace(request, deadline=time.monotonic() + problem.network.pattern.time_limit_s)

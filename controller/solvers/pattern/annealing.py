@@ -16,7 +16,7 @@ from controller.solvers.request import Request
 
 HOT = 0.3
 """The noise at which patterns melt, as a fraction of what an AP's time is worth."""
-SLACK = 0.3
+SLACK = 2.0
 COLD_SLACK = 0.1
 _COLD_PART = 0.05
 
@@ -64,6 +64,6 @@ def noise(rng: np.random.Generator, patterns: Patterns, scale: Floats) -> Floats
 
 
 def typical_worth(patterns: Patterns, worth: Floats) -> Floats:
-    """[AP]: the harmonic blend of what its time is worth where it is on."""
+    """[AP]: the mean worth of its time where it is on, or would be if it is on nowhere."""
     count = patterns.on.sum(axis=0)
-    return np.asarray(((worth * patterns.on).sum(axis=0) + np.median(worth, axis=0)) / (count + 1))
+    return np.asarray(((worth * patterns.on).sum(axis=0) + worth.min(axis=0)) / (count + 1))

@@ -5,7 +5,11 @@ import numpy as np
 from controller.arrays import Floats
 from controller.contract.plan import Certificate
 from controller.radio.problem import Problem
+from controller.solvers.pattern.effort import bound_time_s
 from controller.solvers.pattern.neighbourhoods import Neighbourhoods
+from controller.solvers.request import Request
+
+_OUT_OF_TIME = "the time limit is too short for HiGHS to bound the delay"
 
 
 def least_packets(traffic: Floats, price: Floats, best_value: float) -> float:
@@ -18,12 +22,14 @@ def least_packets(traffic: Floats, price: Floats, best_value: float) -> float:
     return float(np.sqrt(traffic * price).sum() ** 2 / spare) if spare > 0 else np.inf
 
 
-def obstacle(problem: Problem) -> str | None:
-    """Why this problem can have no certificate, however long the search."""
+def obstacle(problem: Problem, hoods: Neighbourhoods, request: Request) -> str | None:
+    """Why no certificate is worth seeking."""
     if problem.network.objective != "delay":
         return f"it bounds the mean delay, and the objective is {problem.network.objective}"
-    if np.ptp(problem.priority[problem.busy]) > 0:
+    if np.ptp(hoods.priority) > 0:
         return "it bounds the plain mean delay, and the devices' priorities differ"
+    if request.remaining_s() <= bound_time_s(hoods.model):
+        return _OUT_OF_TIME
     return None
 
 
@@ -46,6 +52,10 @@ class Proof:
             return np.inf
         return max(1 - self.packets / float((traffic / (rate - traffic)).sum()), 0.0)
 
+    def settles(self, rate: Floats) -> bool:
+        """More search is needless: the requested gap is met, or no plan can be stable."""
+        return self.packets == np.inf or self.gap(rate) <= self._problem.network.pattern.gap
+
     def outcome(self, rate: Floats) -> Certificate | str:
         """The certificate of a plan with these rates in the model, or why there is none."""
         traffic, size = self._hoods.traffic, self._hoods.model.size
@@ -53,7 +63,7 @@ class Proof:
             found = "exists" if self.packets == np.inf else "was found"
             return f"no stable plan {found} in the pattern model, with neighbourhoods of {size}"
         if self.packets == 0:
-            return "there was not enough time for HiGHS to bound the delay"
+            return _OUT_OF_TIME
         delay_s = float((traffic / (rate - traffic)).sum()) / self._hoods.packets_per_s
         gap = self.gap(rate)
         certificate = Certificate(

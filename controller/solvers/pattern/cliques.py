@@ -70,7 +70,7 @@ def _rows(modes: Modes, needs: Ints, n_columns: int) -> csr_array:
 def _grow(
     starts: Ints, rivals: Ints, ap: Ints, off: Ints, x: Floats, members: Ints, needs: Ints
 ) -> int:
-    """From each mode, gather modes that all exclude each other. Returns how many sets are broken."""
+    """From each mode, gather modes that all exclude each other. Counts the broken sets."""
     found = 0
     for seed in range(len(ap)):
         members[0], count, total = seed, 1, x[seed]

@@ -20,8 +20,8 @@ from controller.solvers.request import Request
 
 _MOST_SLICES = 32
 _MASTER_STEPS = 40
-_NARROWING = np.linspace(0.15, 0.6, 16)
-"""The points in the annealing at which more devices are tied to one AP."""
+_FADING = np.linspace(0.08, 0.6, 30)
+"""The points in the annealing at which the links that will not be kept lose credit."""
 _RENEWAL_HEAT = HOT / 4
 
 
@@ -46,12 +46,12 @@ def fitted(
     if problem.channel.block_edges_hz is not None:
         as_found = start.spread_over(slice_widths(problem, settings.max_patterns))
     if not settings.revise:
-        return _finished(problem, as_found.copy(), prices, request, narrow_slowly=True)
+        return _finished(problem, as_found.copy(), prices, request, fade=True)
 
-    as_found = _finished(problem, as_found.copy(), prices.copy(), request.part(0.05))
+    as_found = _finished(problem, as_found.copy(), prices, request.part(0.05))
     count = affordable_slices(hoods.actual, min(settings.max_patterns, _MOST_SLICES), request)
     patterns = start.spread_over(slice_widths(problem, count))
-    between = _Narrowing() if problem.network.association == "single" else None
+    between = _Fading() if problem.network.association == "single" else None
     sweeps = min(settings.sweeps, settings.sweeps * 12 // len(patterns)) or 1
     patterns = anneal(patterns, prices, sweeps, rng, request.part(0.88), between=between)
     return max(as_found, _finished(problem, patterns, prices, request), key=merit_under(prices))
@@ -62,7 +62,7 @@ def renewed(
 ) -> Patterns:
     """The plan in force, adapted to the present traffic. Under `single`, no device moves."""
     if problem.network.association == "single":
-        earlier = _narrowed(earlier, 0.0)
+        earlier = _faded(earlier, 0.0)
     kept = _finished(problem, earlier.copy(), prices, request.part(0.4))
     if not problem.network.pattern.revise:
         return kept
@@ -87,38 +87,42 @@ def _finished(
     prices: Prices,
     request: Request,
     *,
-    narrow_slowly: bool = False,
+    fade: bool = False,
 ) -> Patterns:
     """Keep to the association rule, then optimise the shares and, off a grid, the widths."""
     on_grid = problem.channel.block_edges_hz is not None
     if problem.network.association == "single":
-        for least_part in (0.9, 0.8, 0.7, 0.6) if narrow_slowly else ():
-            patterns = _narrowed(patterns, least_part)
-            master.optimised(patterns, prices, 3, request, fixed_widths=on_grid)
-        patterns = _narrowed(patterns, 0.0)
+        for credit in np.linspace(0.9, 0.1, 9) if fade else ():
+            if not request.expired():
+                patterns = _faded(patterns, credit)
+                master.optimised(patterns, prices, 3, request, fixed_widths=on_grid)
+        patterns = _faded(patterns, 0.0)
     best = master.optimised(patterns, prices, _MASTER_STEPS, request, fixed_widths=on_grid)
-    return best if on_grid else master.fewest(best)
+    return best if on_grid else master.tidied(best, prices, request)
 
 
-class _Narrowing:
-    """Ties devices to one AP while the patterns can still adapt, the clearest cases first."""
+class _Fading:
+    """Single association, reached while the patterns can still adapt.
+
+    All of a device's links but the one that gives it most count for less and less. Until they count
+    for nothing, a device on a crowded AP can still drift to another.
+    """
 
     def __init__(self) -> None:
         self._stage = 0
 
     def __call__(self, patterns: Patterns, progress: float) -> Patterns:
-        stage = int(np.searchsorted(_NARROWING, progress))
+        stage = int(np.searchsorted(_FADING, progress))
         if stage == self._stage:
             return patterns
         self._stage = stage
-        left = 1 - stage / len(_NARROWING)
-        return _narrowed(patterns, 0.5 + 0.5 * left if left else 0.0)
+        return _faded(patterns, 1 - stage / len(_FADING))
 
 
-def _narrowed(patterns: Patterns, least_part: float) -> Patterns:
-    """Tie each device that gets this part of its rate, or more, from one AP to that AP."""
-    links, rates = patterns.links, patterns.link_rates()
+def _faded(patterns: Patterns, credit: float) -> Patterns:
+    """The patterns with this credit on every link but each device's main one."""
+    links = patterns.links
+    rates = patterns.link_rates() / np.where(links.can_serve, links.credit, 1)
     main = np.where(links.can_serve, rates, -1).argmax(axis=1)
-    is_clear = rates.max(axis=1) >= least_part * rates.sum(axis=1)
-    allowed = (np.arange(links.size) == main[:, None]) | ~is_clear[:, None]
-    return patterns.over(links._replace(credit=links.can_serve * allowed * 1.0))
+    credits = np.where(np.arange(links.size) == main[:, None], 1.0, credit)
+    return patterns.over(links._replace(credit=credits * links.can_serve))

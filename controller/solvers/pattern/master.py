@@ -15,6 +15,9 @@ SLACK = 0.03
 
 _SETTLED = 3e-5
 _HALVINGS = 12
+# As in `radio.rounding`: a width, and the part of a device's rate that is worth such a width.
+_SLIVER = 1e-3
+_MISSED = 0.005
 
 
 def optimised(
@@ -52,6 +55,17 @@ def _improve_widths(patterns: Patterns, cost: Cost) -> None:
             patterns.width = np.maximum(patterns.width + step, 0)
             return
         step /= 2
+
+
+def tidied(patterns: Patterns, prices: Prices, request: Request) -> Patterns:
+    """No slivers that rounding would leave empty, and no more patterns than there are devices."""
+    part = patterns.width[:, None] * patterns.earned / np.maximum(patterns.rate, 1e-300)
+    kept = np.flatnonzero((patterns.width >= _SLIVER) | (part.max(axis=1) >= _MISSED))
+    if len(kept) < len(patterns):
+        wide = optimised(patterns.taken(kept, patterns.width[kept]), prices, 5, request)
+        if prices.merit(wide.rate)[0] > -np.inf:
+            patterns = wide
+    return fewest(patterns)
 
 
 def fewest(patterns: Patterns) -> Patterns:

@@ -52,7 +52,7 @@ class Polytope:
         self._triangle_floors, self._triangle_ceilings = self._triangle_limits()
 
     def base_rows(self) -> csr_array:
-        """An AP's modes fit in its time; those that need a neighbour off, in the time that it is."""
+        """An AP's modes fit in its time, and in the time that each neighbour they need off is."""
         modes, aps = self.modes, np.arange(self.modes.n_aps)
         ap, neighbour = np.divmod(self._asked, modes.n_aps)
         one, other = self.pair_aps

@@ -51,10 +51,9 @@ class Prices:
         self.objective, self.traffic, self.priority = objective, traffic, priority
         self.price = priority.copy() if objective == "sum_rate" else priority / traffic
 
-    def copy(self) -> "Prices":
-        other = Prices(self.objective, self.traffic, self.priority)
-        other.price = self.price.copy()
-        return other
+    def afresh(self) -> "Prices":
+        """The same objective, at the prices that a search starts from."""
+        return Prices(self.objective, self.traffic, self.priority)
 
     def cost(self, rate: Floats, slack: float) -> Cost:
         """The cost for the next sweep, whose floors are all below `rate`.

@@ -6,18 +6,18 @@ from scipy.sparse.csgraph import dijkstra
 
 from controller.arrays import Bools, Floats
 from controller.radio.problem import NOWHERE
-from controller.solvers.pattern.annealing import schedule
 from controller.solvers.pattern.highs import Program, best_binary
 from controller.solvers.pattern.modes import Modes
 from controller.solvers.pattern.neighbourhoods import Links
 from controller.solvers.pattern.patterns import Patterns
 from controller.solvers.pattern.prices import Cost
+from controller.solvers.pattern.switching import Choices
 from controller.solvers.request import Request
 
-WINDOW_APS = 24
+WINDOW_APS = 20
 """How many APs one BLP may switch. HiGHS's time grows steeply with it."""
 
-_SWEEPS = 40
+_SWEEPS = 100
 _HEAT = 0.15
 _MAX_NODES = 200
 
@@ -48,13 +48,13 @@ class Pricing:
         pattern.sweep(*Cost.linear(self._price), np.where(on, -np.finfo(float).max, np.inf))
         return pattern
 
-    def local_search(self, on: Bools, rng: np.random.Generator, request: Request) -> Bools:
-        """Annealed switches of single APs, from this pattern."""
-        pattern, cost = self.alone(on), Cost.linear(self._price)
-        scale = _HEAT * self.ap_values(np.zeros_like(on))
-        for progress in schedule(_SWEEPS, request):
-            pattern.sweep(*cost, rng.logistic(size=len(on)) * scale * max(1 - 1.1 * progress, 0))
-        return max(on, pattern.on[0], key=self.value)
+    def local_search(self, on: Bools, rng: np.random.Generator) -> Bools:
+        """The better of this pattern and the one that annealing leads to from it."""
+        heat = np.linspace(_HEAT, -0.05 * _HEAT, _SWEEPS).clip(0)[:, None]
+        scale = self.ap_values(np.zeros_like(on))
+        threshold = -heat * scale * rng.standard_exponential((_SWEEPS, len(on)))
+        found = Choices.of(self._modes, self._value).searched(on, threshold)
+        return max(on, found, key=self.value)
 
     def window(self, on: Bools, rng: np.random.Generator) -> Bools:
         """[AP]: the APs most tightly bound to one that is drawn by what it is worth."""

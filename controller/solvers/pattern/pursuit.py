@@ -43,7 +43,7 @@ def pursue(
     small = is_small(modes)
     best, patterns = patterns, patterns.copy()
     for index in range(rounds):
-        if request.expired() or (proof and proof.gap(best.rate) <= settings.gap):
+        if request.expired() or (proof and proof.settles(best.rate)):
             break
         rate = patterns.rate
         slope = prices.cost(rate, master.SLACK).slope(rate)
@@ -52,7 +52,7 @@ def pursue(
             return prices.promise(slope, rate, value) > 0.9 * settings.gap
 
         pricing = Pricing(patterns.links, modes, slope)
-        on = pricing.local_search(patterns.on[rng.integers(len(patterns))], rng, request)
+        on = pricing.local_search(patterns.on[rng.integers(len(patterns))], rng)
         is_due = not is_worth_adding(pricing.value(on)) or (index + 1) % _BLP_EVERY == 0
         if settings.blp and is_due and small:
             on, bound = pricing.blp(on, pricing.serves, request)

@@ -39,7 +39,7 @@ def search_model(
         return max(start, found, key=merit_under(prices))
 
     def is_open(patterns: Patterns) -> bool:
-        return not (request.expired() or (proof and proof.gap(patterns.rate) <= settings.gap))
+        return not (request.expired() or (proof and proof.settles(patterns.rate)))
 
     if settings.revise:
         count = min(_DRAFT_PATTERNS, settings.max_patterns)
@@ -61,4 +61,4 @@ def search_model(
             best = annealed(best, count, settings.sweeps, request.part(0.85))
     if is_open(best):
         best = pursue(best, prices, modes, proof, settings, rounds, rng, request)
-    return master.fewest(best)
+    return master.tidied(best, prices, request)

@@ -6,8 +6,7 @@ import numpy as np
 
 from controller.solvers.pattern.modes import Modes
 from controller.solvers.pattern.neighbourhoods import Links
-from controller.solvers.pattern.patterns import Patterns
-from controller.solvers.pattern.prices import Cost
+from controller.solvers.pattern.pricing import Pricing
 from controller.solvers.pattern.relaxation import relaxation_bound
 from controller.solvers.request import Request
 
@@ -18,5 +17,7 @@ def warm_up(size: int) -> None:
     places, one = np.arange(size), np.ones(1)
     heard = places[None], np.ones((1, size)), np.ones((1, size))
     links = Links(*heard, np.arange(size + 1), np.zeros_like(places), places, 1e3, 1.0)
-    Patterns.full_reuse(links, one).sweep(*Cost.linear(one), 0.0)
-    relaxation_bound(Modes.of(links), 0.1 * one, one, np.random.default_rng(0), Request())
+    modes, rng = Modes.of(links), np.random.default_rng(0)
+    pricing = Pricing(links, modes, one)
+    pricing.alone(pricing.local_search(np.ones(size, bool), rng))
+    relaxation_bound(modes, 0.1 * one, one, rng, Request())
