@@ -1,0 +1,57 @@
+"""The ASGI application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from api.guard import Guard
+from api.observer import Observer
+from api.routes import ROUTERS
+from api.schema import TITLE, openapi
+from api.service import Service
+
+
+def create_app(service: Service) -> FastAPI:
+    """It starts whether or not Redis is up, and answers 503 until it is."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        follower = asyncio.create_task(service.long_polls.follow(service.store))
+        yield
+        follower.cancel()
+        await asyncio.wait([follower], timeout=1)
+        await service.store.close()
+
+    app = FastAPIOffline(
+        title=TITLE,
+        redoc_url=None,
+        lifespan=lifespan,
+        redirect_slashes=False,
+        routes=[route for router in ROUTERS for route in router.routes],
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.service = service
+    app.openapi = cache(openapi)  # type: ignore[method-assign]
+    for kind in (HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _pass_to_observer)
+    app.add_middleware(Guard, callers=service.callers)
+    app.add_middleware(Observer, metrics=service.metrics, callers=service.callers)
+    return app
+
+
+async def _pass_to_observer(request: Request, error: Exception) -> Response:
+    """In place of FastAPI's own handlers, so that all errors are answered in one place."""
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        # Starlette lists the methods of only the first route that has this path.
+        path = getattr(request.scope.get("route"), "path", None)
+        routes = [route for route in iter_route_contexts(request.app.routes) if route.path == path]
+        if methods := sorted({method for route in routes for method in route.methods or ()}):
+            error.headers = {"Allow": ", ".join(methods)}
+    raise error

@@ -1,0 +1,36 @@
+"""Routes for orchestrators and Prometheus. They need no token."""
+
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+
+from api.metrics import NetworkMetrics
+from api.routing import problems
+from api.service import Shared
+from controller.store.errors import StoreUnavailableError
+from controller.store.status import read_conditions
+
+router = APIRouter(tags=["probes"], generate_unique_id_function=lambda route: route.name)
+
+
+@router.get("/healthz")
+async def is_alive() -> dict[str, str]:
+    """The process answers, whether or not Redis does."""
+    return {"status": "alive"}
+
+
+@router.get("/readyz", responses=problems(503))
+async def is_ready(service: Shared) -> dict[str, str]:
+    """Redis answers too, and holds a format that this version reads."""
+    await service.store.check()
+    return {"status": "ready"}
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+async def get_metrics(service: Shared) -> Response:
+    """This process's counters and every network's figures, for Prometheus."""
+    try:
+        networks = NetworkMetrics(await read_conditions(service.store))
+    except StoreUnavailableError:
+        networks = NetworkMetrics(None)
+    text = generate_latest(service.metrics.registry) + generate_latest(networks)
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,83 @@
+"""Serve the API until a signal stops it."""
+
+import contextlib
+import gc
+import logging
+import math
+import resource
+import signal
+import socket
+import ssl
+
+import uvicorn
+from prometheus_client import disable_created_metrics
+
+from api.app import create_app
+from api.listening import BACKLOG, listening_socket
+from api.service import Service
+from api.settings import ApiSettings
+from controller.contract.errors import InputError
+from controller.logs import configure_logs
+
+# Longer than a long poll, a period and most load balancers' idle time, so no request races a close.
+_KEEP_ALIVE_S = 75
+_SHORT_TOKEN = 16
+
+logger = logging.getLogger(__name__)
+
+
+class _Server(uvicorn.Server):
+    service: Service
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        logger.info("draining")
+        self.service.long_polls.close()
+        await super().shutdown(sockets)
+
+
+def serve(settings: ApiSettings) -> None:
+    """On SIGTERM or SIGINT, answer the long polls, finish the requests under way and return."""
+    configure_logs(settings.log_level, "api")
+    disable_created_metrics()  # type: ignore[no-untyped-call]
+    _allow_many_sockets()
+    if len(settings.operator_token) < _SHORT_TOKEN:
+        logger.warning("METRORAN_OPERATOR_TOKEN is short enough to be guessed")
+    service = Service(settings)
+    config = uvicorn.Config(
+        create_app(service),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        ws="none",
+        backlog=BACKLOG,
+        timeout_keep_alive=_KEEP_ALIVE_S,
+        timeout_graceful_shutdown=math.ceil(settings.drain_s),
+        ssl_certfile=settings.tls_cert_file,
+        ssl_keyfile=settings.tls_key_file,
+    )
+    try:
+        config.load()
+    except ssl.SSLError as error:
+        raise InputError(
+            f"with METRORAN_TLS_KEY_FILE it must be a certificate and its key in PEM: {error}",
+            field="METRORAN_TLS_CERT_FILE",
+        ) from None
+    server = _Server(config)
+    server.service = service
+    # uvicorn raises the signal again once it has drained. That should end in exit status 0.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, server.handle_exit)
+    # Collections then skip all that was imported, and come less often than once a request batch.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    with listening_socket(settings) as listener:
+        logger.info("listening", extra={"url": settings.url})
+        server.run([listener])
+
+
+def _allow_many_sockets() -> None:
+    """Each AP holds two, and the usual soft limit is 1,024."""
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with contextlib.suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))

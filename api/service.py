@@ -1,0 +1,31 @@
+"""What the routes of one API process share."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from api.access import Callers
+from api.catalogue import Catalogue
+from api.long_polls import LongPolls
+from api.metrics import ProcessMetrics
+from api.settings import ApiSettings
+from controller.store.connection import Store
+
+
+class Service:
+    """Nothing here needs to survive the process, or to agree with another's."""
+
+    def __init__(self, settings: ApiSettings) -> None:
+        self.store = Store(settings.redis_url.get_secret_value())
+        self.callers = Callers(self.store, settings)
+        self.catalogue = Catalogue(self.store)
+        self.long_polls = LongPolls(settings.max_long_polls)
+        self.metrics = ProcessMetrics(lambda: self.long_polls.count)
+
+
+async def service_of(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Shared = Annotated[Service, Depends(service_of)]

@@ -1,0 +1,60 @@
+"""Settings that the API and the workers read from `METRORAN_*` variables."""
+
+import os
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from redis.connection import parse_url
+
+from controller.contract.errors import Cause, InputError
+
+PREFIX = "METRORAN_"
+
+Port = Annotated[int, Field(ge=1, le=65_535)]
+LogLevel = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)]
+
+
+class Environment(BaseSettings):
+    """What every role needs."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False, frozen=True
+    )
+
+    redis_url: SecretStr
+    host: str = "127.0.0.1"
+    log_level: LogLevel = "info"
+    drain_s: float = Field(default=20.0, ge=0, le=3600)
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_a_redis_url(cls, url: SecretStr) -> SecretStr:
+        try:
+            parse_url(url.get_secret_value())  # type: ignore[no-untyped-call]
+            _ = urlsplit(url.get_secret_value()).port
+        except ValueError:
+            raise ValueError("must be a redis://, rediss:// or unix:// URL") from None
+        return url
+
+    @classmethod
+    def load(cls, **options: Any) -> Self:
+        """The settings, with those `options` that are not None in place of their variables.
+
+        Raises an `InputError` that names the variable and never shows its value.
+        """
+        given = {name: value for name, value in options.items() if value is not None}
+        try:
+            return cls(_secrets_dir=os.environ.get(f"{PREFIX}SECRETS_DIR") or None, **given)
+        except ValidationError as invalid:
+            first, *more = (
+                Cause(
+                    "".join(f"{PREFIX}{name}".upper() for name in error["loc"][:1]),
+                    "must be set"
+                    if error["type"] == "missing"
+                    else error["msg"].removeprefix("Value error, "),
+                )
+                for error in invalid.errors()
+            )
+            raise InputError(first.message, field=first.field, more=more) from None

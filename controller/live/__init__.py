@@ -1,0 +1,1 @@
+"""From the reports that have arrived over time to the snapshot that is planned."""

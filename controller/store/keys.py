@@ -1,0 +1,53 @@
+"""The names of all Redis keys. The scripts get them from here."""
+
+from urllib.parse import quote
+
+FORMAT_VERSION = 1
+
+PLANS_CHANNEL = "metroran:plans"
+JOB_QUEUE = "metroran:jobs"
+
+GLOBAL_KEYS = ("format", "counter", "version_floor", "networks", "owners", "wakes")
+NETWORK_KEYS = (
+    "state",
+    "network",
+    "restrictions",
+    "tokens",
+    "reports",
+    "reported_at",
+    "device_counts",
+    "applied",
+    "adopted",
+    "failed_at",
+    "failure_counts",
+    "memory",
+    "lease",
+    "staged_parts",
+    "parts",
+    "plans",
+    "entries",
+    "shadow_plan",
+    "planned_snapshot",
+    "history",
+    "what_ifs",
+)
+
+
+def slug(network: str) -> str:
+    """A network's id as it stands in keys: with no colon or space, so no two can collide."""
+    return quote(network, safe="")
+
+
+def lua_names() -> str:
+    """Lua that defines `G.name` for each global key, and `K.name` for those of `ARGV[1]`."""
+    shared = ", ".join(f"{name} = 'metroran:{name}'" for name in GLOBAL_KEYS)
+    own = ", ".join(f"'{name}'" for name in NETWORK_KEYS)
+    return f"""
+local FORMAT_VERSION, PLANS_CHANNEL = '{FORMAT_VERSION}', '{PLANS_CHANNEL}'
+local G = {{{shared}}}
+local function network_key_names() return {{{own}}} end
+local slug = ARGV[1]
+local prefix = 'metroran:network:' .. slug .. ':'
+local K = setmetatable({{}}, {{__index = function(_, name) return prefix .. name end}})
+local function what_if_key(id) return prefix .. 'what_if:' .. id end
+"""

@@ -1,0 +1,98 @@
+-- Comes before every script. Times are microseconds on the Redis server's clock.
+-- `refuse` takes a code of connection.py and a message.
+
+local function refuse(code, message)
+    return redis.error_reply(code .. ' ' .. message)
+end
+
+local function no_network()
+    return refuse('MISSING', 'there is no network {network}')
+end
+
+local stored_format = redis.call('GET', G.format)
+if stored_format and stored_format ~= FORMAT_VERSION then
+    return refuse('FORMAT', 'Redis holds format ' .. stored_format ..
+        ' and this metroran reads format ' .. FORMAT_VERSION .. '; upgrade it')
+end
+
+local clock = redis.call('TIME')
+local now = clock[1] * 1000000 + clock[2]
+
+-- Lua would write a time with an exponent.
+local function digits(number)
+    return string.format('%.0f', number)
+end
+
+local function state(name)
+    return redis.call('HGET', K.state, name)
+end
+
+-- Ask for the network's job to run at once. Requests made before it begins merge.
+local function wake()
+    redis.call('ZADD', G.wakes, 'NX', 0, slug)
+    if (tonumber(state('due_us')) or 0) > now then
+        redis.call('HSET', K.state, 'due_us', digits(now))
+    end
+end
+
+-- Mark a change by the operator, so that no plan begun before it is published.
+local function revise()
+    local revision = redis.call('INCR', G.counter)
+    redis.call('HSET', K.state, 'revision', revision)
+    wake()
+    return revision
+end
+
+local function forget_report(ap)
+    local count = redis.call('HGET', K.device_counts, ap)
+    if count then
+        redis.call('HINCRBY', K.state, 'devices', digits(0 - count))
+    end
+    redis.call('HDEL', K.reports, ap)
+    redis.call('HDEL', K.device_counts, ap)
+    redis.call('ZREM', K.reported_at, ap)
+    redis.call('ZREM', K.applied, ap)
+    redis.call('SREM', K.adopted, ap)
+end
+
+local function forget_token(ap)
+    local digest = redis.call('HGET', K.tokens, ap)
+    if digest then
+        redis.call('HDEL', G.owners, digest)
+        redis.call('HDEL', K.tokens, ap)
+    end
+end
+
+local function forget_expired()
+    local oldest = digits(now - state('report_lifetime_us'))
+    for _, ap in ipairs(redis.call('ZRANGEBYSCORE', K.reported_at, '-inf', oldest)) do
+        forget_report(ap)
+    end
+    oldest = digits(now - state('failure_lifetime_us'))
+    for _, device in ipairs(redis.call('ZRANGEBYSCORE', K.failed_at, '-inf', oldest)) do
+        redis.call('ZREM', K.failed_at, device)
+        redis.call('HDEL', K.failure_counts, device)
+    end
+end
+
+-- All that a snapshot is assembled from.
+local function inputs()
+    forget_expired()
+    return {
+        digits(now),
+        redis.call('GET', K.network),
+        redis.call('GET', K.restrictions),
+        redis.call('HVALS', K.reports),
+        redis.call('ZRANGE', K.failed_at, 0, -1, 'WITHSCORES'),
+        redis.call('HGETALL', K.failure_counts),
+        redis.call('GET', K.memory),
+    }
+end
+
+local function holds_lease(ticket)
+    return redis.call('GET', K.lease) == ticket
+end
+
+local function lease_lost()
+    return refuse('LOST', 'the job of {network} is no longer held by this worker')
+end

@@ -1,0 +1,1 @@
+return redis.call('HGET', G.owners, ARGV[2])

@@ -1,0 +1,22 @@
+-- Create or change a network, if it is still at the expected revision (0: it does not exist).
+-- After the named arguments come pairs for the state hash, then the ids of removed APs.
+local expected, network, restrictions, pair_count = ARGV[2], ARGV[3], ARGV[4], tonumber(ARGV[5])
+
+if (state('revision') or '0') ~= expected then return refuse('CHANGED', 'try again') end
+if expected == '0' then
+    redis.call('SET', G.format, FORMAT_VERSION)
+    redis.call('SADD', G.networks, slug)
+    redis.call('HSET', K.state, 'devices', 0, 'due_us', digits(now),
+        'last_version', redis.call('GET', G.version_floor) or 0)
+end
+if network ~= '' then redis.call('SET', K.network, network) end
+redis.call('SET', K.restrictions, restrictions)
+redis.call('HSET', K.state, unpack(ARGV, 6, 5 + 2 * pair_count))
+if state('shadow') == '0' then redis.call('UNLINK', K.shadow_plan) end
+for n = 6 + 2 * pair_count, #ARGV do
+    forget_report(ARGV[n])
+    forget_token(ARGV[n])
+    redis.call('HDEL', K.parts, ARGV[n])
+end
+if #ARGV >= 6 + 2 * pair_count then redis.call('PUBLISH', PLANS_CHANNEL, slug) end
+return revise()

@@ -1,0 +1,120 @@
+"""Published plans: whole, by AP, and over time. Each reader raises `NotFoundError`."""
+
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import Literal
+from urllib.parse import unquote
+
+from pydantic_core import to_json
+from redis.exceptions import RedisError
+
+from controller.contract.plan import ApPlan
+from controller.contract.status import History, JobResult, PlanEntry, RecentPlans
+from controller.live.assembly import moment
+from controller.store.connection import Store
+from controller.store.errors import StoreUnavailableError
+from controller.store.keys import PLANS_CHANNEL
+from controller.store.packing import unpack
+
+HISTORY_LENGTH = 720
+_PING_S = 5.0
+
+
+@dataclass(frozen=True)
+class Part:
+    """One AP's part of the plan in force."""
+
+    stored: bytes
+    version: int
+    effective_us: int
+    expires_us: int
+
+    def json(self) -> bytes:
+        """A `ServedPlan`."""
+        return self.stored[:-1] + _part_stamp(self.version, self.effective_us, self.expires_us)
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A whole plan. One that was never published has no entry."""
+
+    packed: bytes
+    entry: PlanEntry | None
+
+    def json(self) -> bytes:
+        """A `Plan`."""
+        text = unpack(self.packed)
+        if (entry := self.entry) is None:
+            return text
+        return text[:-1] + _stamp(entry.version, entry.effective_at, entry.expires_at)
+
+
+def is_silent(ap: ApPlan) -> bool:
+    """Whether the plan was made with no report from this AP."""
+    return not ap.segments and not ap.asleep
+
+
+def stored_part(ap: ApPlan) -> bytes:
+    """What is kept for each AP. The version and times are apart, so a renewal is one write."""
+    silent = b"true" if is_silent(ap) else b"false"
+    return b'%s,"silent":%s}' % (ap.model_dump_json().encode()[:-1], silent)
+
+
+def _stamp(version: int, effective_at: datetime, expires_at: datetime) -> bytes:
+    """The end of a JSON object, with three more members."""
+    members = {"version": version, "effective_at": effective_at, "expires_at": expires_at}
+    return b"," + to_json(members)[1:]
+
+
+@lru_cache(maxsize=256)
+def _part_stamp(version: int, effective_us: int, expires_us: int) -> bytes:
+    return _stamp(version, moment(effective_us), moment(expires_us))
+
+
+async def read_part(store: Store, network: str, ap: str, digest: str = "") -> Part | None:
+    """None if no plan includes the AP. `digest` is of its own token; raises `RevokedError`."""
+    reply = await store.run("read_part", network, ap, digest)
+    return Part(reply[0], *map(int, reply[1:])) if reply else None
+
+
+async def read_plan(
+    store: Store, network: str, which: int | Literal["served", "shadow"] = "served"
+) -> StoredPlan:
+    """The plan in force, the shadow plan, or a recent plan by its version."""
+    packed, entry = await store.run("read_plan", network, which, bulky=True)
+    return StoredPlan(packed, entry and PlanEntry.model_validate_json(entry))
+
+
+async def read_recent_plans(store: Store, network: str) -> RecentPlans:
+    entries = map(PlanEntry.model_validate_json, await store.run("read_entries", network))
+    return RecentPlans(plans=sorted(entries, key=lambda entry: -entry.version))
+
+
+async def read_history(store: Store, network: str, limit: int = HISTORY_LENGTH) -> History:
+    points = await store.run("read_history", network, limit, bulky=True)
+    return History(points=[JobResult.model_validate_json(point) for point in points])
+
+
+async def changed_networks(store: Store) -> AsyncIterator[str | None]:
+    """The id of each network whose served plan changes, or None when any may have.
+
+    Ends with a `StoreUnavailableError` when the connection is lost.
+    """
+    try:
+        async with store.redis.pubsub() as subscription:
+            await subscription.subscribe(PLANS_CHANNEL)
+            pinged = False
+            while True:
+                message = await subscription.get_message(timeout=_PING_S)
+                if message is None and pinged:
+                    raise TimeoutError("no answer to a ping")
+                if pinged := message is None:
+                    await subscription.ping()
+                elif message and message["type"] == "message":
+                    yield unquote(message["data"])
+                elif message and message["type"] == "subscribe":
+                    yield None
+    except (RedisError, OSError) as error:
+        raise StoreUnavailableError(f"Redis is unavailable: {error}") from error

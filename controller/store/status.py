@@ -1,0 +1,103 @@
+"""A network's health, worked out from its stored state in time that does not grow with it."""
+
+import asyncio
+from dataclasses import dataclass
+
+from controller.contract.status import Health, PlanEntry, Status
+from controller.store.connection import Store
+from controller.store.errors import NotFoundError
+from controller.store.networks import list_networks
+from controller.store.state import State
+
+STALLED_AFTER_S = 15.0
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A status, with the figures that only the metrics show."""
+
+    status: Status
+    state: State
+    overdue_s: float
+    """How long the network's job has been waiting for a worker."""
+
+
+async def read_condition(store: Store, network: str) -> Condition:
+    """Raises `NotFoundError`."""
+    reply = await store.run("read_status", network)
+    now_us, fields, entry, reporting, oldest_us, newest_us, adopted, on_latest, solving = reply
+    state, now_s = State.of(fields), int(now_us) / 1e6
+    plan = PlanEntry.model_validate_json(entry) if entry else None
+    expires_in_s = plan.expires_at.timestamp() - now_s if plan else None
+    in_force = expires_in_s is not None and expires_in_s > 0
+    overdue_s = 0.0 if solving else max(0.0, now_s - state.due_us / 1e6)
+    health, detail = _health(state, reporting, plan, in_force, overdue_s)
+
+    def age_s(time_us: bytes | None) -> float | None:
+        return max(0.0, now_s - float(time_us) / 1e6) if time_us else None
+
+    status = Status(
+        id=network,
+        health=health,
+        detail=detail,
+        algorithm=state.algorithm,
+        period_s=state.period_s,
+        paused=state.paused,
+        shadow=state.shadow,
+        aps=state.aps,
+        reporting_aps=reporting,
+        silent_aps=state.aps - reporting,
+        devices=state.devices,
+        oldest_report_age_s=age_s(oldest_us),
+        newest_report_age_s=age_s(newest_us),
+        plan=plan,
+        plan_age_s=max(0.0, now_s - plan.published_at.timestamp()) if plan else None,
+        plan_expires_in_s=expires_in_s,
+        adoption=adopted / reporting if in_force and reporting else None,
+        aps_on_latest=on_latest,
+        solving=bool(solving),
+        last_job=state.last_job,
+        rollback=state.rollback,
+    )
+    return Condition(status, state, overdue_s)
+
+
+async def read_conditions(store: Store) -> list[Condition]:
+    """Of every network, in order of id."""
+
+    async def unless_deleted(network: str) -> Condition | None:
+        try:
+            return await read_condition(store, network)
+        except NotFoundError:
+            return None
+
+    found = await asyncio.gather(*map(unless_deleted, await list_networks(store)))
+    return [condition for condition in found if condition]
+
+
+def _health(
+    state: State, reporting: int, plan: PlanEntry | None, in_force: bool, overdue_s: float
+) -> tuple[Health, str]:
+    """The gravest thing that is true."""
+    job = state.last_job
+    if overdue_s > STALLED_AFTER_S:
+        return "stalled", f"its job has waited {overdue_s:.0f} s for a worker"
+    if not reporting:
+        return "waiting", "no AP has a live report"
+    if job and state.failures:
+        return "failing", job.reason
+    figures = job.figures if job and job.figures else plan and plan.figures
+    if not figures:
+        return "waiting", "it is paused and has no plan" if state.paused else "there is no plan yet"
+    if not in_force and not state.shadow:
+        if not plan:
+            return "waiting", "no plan has been published yet"
+        return "degraded", "the plan has expired, so APs are on full reuse"
+    if figures.status == "overloaded":
+        short = f"{figures.devices_short} of {figures.devices}"
+        return "overloaded", f"{short} devices get no more than their traffic"
+    if state.paused and job and job.outcome == "paused" and not job.figures:
+        return "degraded", job.reason
+    if reporting < state.aps:
+        return "degraded", f"{state.aps - reporting} of {state.aps} APs are silent"
+    return "ok", "every AP reports and every device gets more than its traffic"

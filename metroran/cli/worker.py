@@ -1,0 +1,18 @@
+"""`metroran worker`."""
+
+from typing import Annotated
+
+import typer
+
+
+def command(
+    metrics_port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65_535, help="Replaces METRORAN_WORKER_METRICS_PORT (none)."),
+    ] = None,
+) -> None:
+    """Plan the networks in METRORAN_REDIS_URL. Start as many workers as you like."""
+    from workers.settings import WorkerSettings
+    from workers.worker import work
+
+    work(WorkerSettings.load(worker_metrics_port=metrics_port))

@@ -1,0 +1,1 @@
+"""Store, API and worker on one machine: what `metroran up` runs."""

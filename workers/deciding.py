@@ -1,0 +1,180 @@
+"""What a network's job does with its input. It runs in a solver process and never touches Redis."""
+
+from dataclasses import dataclass, replace
+
+from pydantic_core import to_json
+
+from controller.contract.errors import InputError
+from controller.contract.plan import Plan
+from controller.contract.snapshot import Snapshot
+from controller.contract.status import Figures, Rollback
+from controller.live.assembly import Assembly, transits_of
+from controller.planning.damping import replan, rescored
+from controller.store.jobs import Documents, Job
+from controller.store.packing import pack, unpack
+from controller.store.plans import is_silent, stored_part
+from workers.verdict import Verdict
+
+# A plan made while more than this fraction of today's reporting APs were silent is only a draft.
+_DRAFT_FRACTION = 0.1
+_MAX_WARNINGS = 20
+
+
+@dataclass(frozen=True)
+class _Situation:
+    job: Job
+    assembly: Assembly
+    current: Plan | None
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.assembly.snapshot
+
+    @property
+    def aim(self) -> str:
+        return f"{self.snapshot.network.objective} {self.snapshot.network.association}"
+
+
+def decide(job: Job) -> Verdict:
+    """Roll back, shadow, hold still or plan, as the operator's controls say."""
+    situation = _Situation(job, job.inputs.assembled(), _unpacked(job.plan) if job.plan else None)
+    rollback = job.state.rollback
+    if not rollback or rollback.state != "pending":
+        return _planned(situation)
+    try:
+        return _rolled_back(situation, rollback)
+    except InputError as error:
+        detail = "; ".join(cause.message for cause in error.causes)
+        refusal = rollback.model_copy(update={"state": "refused", "detail": detail})
+        return replace(_planned(situation), rollback=refusal)
+
+
+def _planned(situation: _Situation) -> Verdict:
+    state, current = situation.job.state, situation.current
+    if not situation.snapshot.reports:
+        return Verdict("waiting", next(iter(situation.assembly.warnings), "no AP has reported"))
+    if state.paused and not state.shadow:
+        return _paused(situation)
+
+    afresh = _reason_to_start_afresh(situation)
+    decision = replan(
+        situation.snapshot, None if afresh else current, time_limit_s=state.live.time_limit_s
+    )
+    plan, reason = _with_warnings(decision.plan, situation), afresh or decision.reason
+    if state.shadow:
+        documents = Documents(
+            shadow_plan=pack(plan), snapshot=pack(situation.snapshot), memory=_memory(situation)
+        )
+        return Verdict("shadow", reason, Figures.of(plan), documents)
+    if current is None or not _asks_nothing_new(plan, current):
+        if decision.outcome == "kept":
+            reason = "the plan is kept, but its devices or APs have changed"
+        return _new_version(situation, plan, reason)
+    if not situation.job.plan_is_in_force:
+        return _new_version(situation, plan, "the plan had expired")
+    plan = _with_handovers_of(current, plan)
+    documents = _served_documents(situation, plan, state.last_version)
+    return Verdict("kept", reason, Figures.of(plan), documents)
+
+
+def _paused(situation: _Situation) -> Verdict:
+    memory_only = Documents(memory=_memory(situation))
+    if situation.current is None:
+        return Verdict("paused", "it is paused and has no plan", documents=memory_only)
+    try:
+        figures = Figures.of(_on_latest_reports(situation, situation.current))
+    except InputError as error:
+        reason = f"it is paused on a plan that no longer fits: {error.causes[0].message}"
+        return Verdict("paused", reason, documents=memory_only)
+    return Verdict("paused", "it is paused", figures, memory_only)
+
+
+def _rolled_back(situation: _Situation, rollback: Rollback) -> Verdict:
+    """Raises `InputError` with the reason why not."""
+    if situation.job.state.shadow:
+        raise InputError("the network is in shadow mode")
+    if situation.job.earlier_plan is None:
+        raise InputError("that plan is no longer kept")
+    if not situation.snapshot.reports:
+        raise InputError("no AP has a live report to check the plan against")
+    plan = _on_latest_reports(situation, _unpacked(situation.job.earlier_plan))
+    verdict = _new_version(situation, plan, f"rolled back to version {rollback.version}")
+    return replace(
+        verdict, outcome="rolled_back", rollback=rollback.model_copy(update={"state": "done"})
+    )
+
+
+def _reason_to_start_afresh(situation: _Situation) -> str | None:
+    """Why the plan in force should have no say, by margin or by handover budget, in the next."""
+    snapshot, current = situation.snapshot, situation.current
+    # A held AP keeps what the plan in force gave it.
+    if current is None or snapshot.restrictions.held_aps:
+        return None
+    if (current.algorithm, situation.job.state.aim) != (snapshot.network.algorithm, situation.aim):
+        return "the algorithm, objective or association rule has changed"
+    planned = {ap.id for ap in current.aps if not is_silent(ap)}
+    joined = sum(report.ap not in planned for report in snapshot.reports)
+    is_applied = any(report.applied_version for report in snapshot.reports)
+    if joined > (_DRAFT_FRACTION * len(snapshot.reports) if is_applied else 0):
+        return f"{joined} more of the APs have begun to report"
+    return None
+
+
+def _asks_nothing_new(plan: Plan, current: Plan) -> bool:
+    """Whether every AP would do just what the version in force already tells it to."""
+    return len(plan.aps) == len(current.aps) and all(
+        (new.id, new.asleep, new.segments) == (old.id, old.asleep, old.segments)
+        and {(it.device, it.to) for it in new.handovers}
+        <= {(it.device, it.to) for it in old.handovers}
+        for new, old in zip(plan.aps, current.aps, strict=True)
+    )
+
+
+def _with_handovers_of(current: Plan, plan: Plan) -> Plan:
+    """A version's handovers, and the reasons for them, stay on record after they are done."""
+    aps = [
+        new.model_copy(update={"handovers": old.handovers}) if old.handovers else new
+        for new, old in zip(plan.aps, current.aps, strict=True)
+    ]
+    summary = plan.summary.model_copy(update={"handovers": current.summary.handovers})
+    return plan.model_copy(update={"aps": aps, "summary": summary})
+
+
+def _with_warnings(plan: Plan, situation: _Situation) -> Plan:
+    warnings = [*plan.warnings, *situation.assembly.warnings[:_MAX_WARNINGS]]
+    return plan.model_copy(update={"warnings": warnings})
+
+
+def _on_latest_reports(situation: _Situation, plan: Plan) -> Plan:
+    """The plan less the devices that have left, scored again. Raises `InputError`."""
+    here = {device.id for report in situation.snapshot.reports for device in report.devices}
+    if not here.issuperset(device.id for device in plan.devices):
+        document = plan.model_dump()
+        for segment in (segment for ap in document["aps"] for segment in ap["segments"]):
+            segment["shares"] = {it: share for it, share in segment["shares"].items() if it in here}
+        plan = Plan.model_validate(document)
+    return _with_warnings(rescored(situation.snapshot, plan), situation)
+
+
+def _new_version(situation: _Situation, plan: Plan, reason: str) -> Verdict:
+    documents = _served_documents(situation, plan, situation.job.state.last_version + 1)
+    parts = {ap.id: stored_part(ap) for ap in plan.aps}
+    return Verdict("published", reason, Figures.of(plan), documents, parts)
+
+
+def _memory(situation: _Situation) -> bytes:
+    return pack(to_json(situation.assembly.memory))
+
+
+def _served_documents(situation: _Situation, plan: Plan, version: int) -> Documents:
+    transits = transits_of(situation.snapshot, plan, version)
+    return Documents(
+        plan=pack(plan),
+        snapshot=pack(situation.snapshot),
+        memory=pack(to_json({**situation.assembly.memory, "transits": transits})),
+        aim=situation.aim,
+    )
+
+
+def _unpacked(packed: bytes) -> Plan:
+    return Plan.model_validate_json(unpack(packed))

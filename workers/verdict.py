@@ -1,0 +1,28 @@
+"""What a solver process hands back."""
+
+from dataclasses import dataclass, field
+
+from controller.contract.controls import WhatIf
+from controller.contract.status import Figures, JobOutcome, Rollback
+from controller.store.jobs import Documents
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The result of a network's job, before it is given a version and times."""
+
+    outcome: JobOutcome
+    reason: str
+    figures: Figures | None = None
+    documents: Documents = field(default_factory=Documents)
+    parts: dict[str, bytes] | None = None
+    """By AP, if there is to be a new version."""
+    rollback: Rollback | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The result of a what-if."""
+
+    what_if: WhatIf
+    plan: bytes | None = None
