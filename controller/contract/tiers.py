@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from controller.contract.base import Count, Id, Model, Number, optional
 from controller.contract.errors import InputError
@@ -72,6 +72,24 @@ class SessionClass(Model):
 
 class TierSpec(Model):
     """A question for the tier planner."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "model": "rate",
+                    "bandwidth_hz": 200_000_000,
+                    "path_loss_exponent": 4,
+                    "sir_thresholds": [0.2],
+                    "devices_per_km2": 100,
+                    "tiers": [
+                        {"id": "macro", "aps_per_km2": 1, "power_dbm": 56, "min_share": 0.3},
+                        {"id": "pico", "aps_per_km2": 10, "power_dbm": 36, "min_share": 0.3},
+                    ],
+                }
+            ]
+        }
+    )
 
     model: Literal["rate", "sessions"] = "rate"
     """`rate`: the best mean rate of always-active devices. `sessions`: the best throughput."""
