@@ -1,0 +1,119 @@
+"""Promised rates and gains as CRRM finds them, against a running service.
+
+python -m benchmarks.crrm
+"""
+
+import asyncio
+import os
+import secrets
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+
+import numpy as np
+
+from metroran.crrm.loop import play
+from metroran.crrm.scoring import Round
+from metroran.crrm.settings import Settings
+
+CASES = {
+    "100 cells": Settings(),
+    "1,000 cells": Settings(cells=1000),
+    "100 cells, exact levels": Settings(step_db=0),
+    "100 cells, `sinr_gap_db` 1": Settings(sinr_gap_db=1),
+    "100 cells, thermal noise only": Settings(unlisted_in_noise=False),
+}
+
+METHOD = """\
+CRRM {crrm} plays the radio network against `metroran up` over HTTP, as [crrm.md](crrm.md)
+describes. All inputs are simulated, with seed 1. Reports list 8 neighbours in 1 dB steps, and
+`joint` plans for `capacity` with single association. Command: `python -m benchmarks.crrm`."""
+
+PROMISES = """\
+Each device's rate in CRRM, over the rate that the plan promised it:
+
+| Case | From its SINR: kept | Median | Worst | From its MCS tables: kept | Median | Worst |
+|---|---|---|---|---|---|---|"""
+
+GAINS = """\
+The plan's headroom in CRRM, over that of CRRM's default attachment at full power. The first column
+is the fair one: the default gets the best time shares in every cell. By MCS, both sides hang on the
+step that one device falls on, so that figure is rough. Power is what the plan radiates.
+
+| Case | Best shares | And idle cells off | CRRM's equal shares | Best shares, by MCS | Power |
+|---|---|---|---|---|---|"""
+
+CAUSES = """\
+Promises fall short for three reasons:
+
+- Rounding to 1 dB can overstate an SINR by up to 1 dB. Exact levels or a 1 dB margin remove that.
+- CRRM's MCS tables rise in steps below Shannon's rate, which is what a plan promises unless the
+  band's `efficiency` or `sinr_gap_db` is set.
+- When reports leave the unlisted cells out of their noise, the plan cannot see their interference.
+  Nearly every promise is then broken, and much of the gain is lost.
+
+Otherwise most devices get more than their promise, because the plan counts unlisted cells at full
+power and has turned most of them down."""
+
+
+def section() -> str:
+    """Measures every case, and returns the figures as Markdown."""
+    with _service() as (url, token):
+        rounds = {name: asyncio.run(_first_round(url, token, case)) for name, case in CASES.items()}
+    promises = [PROMISES, *(_row(name, _promises(played)) for name, played in rounds.items())]
+    gains = [GAINS, *(_row(name, _gains(played)) for name, played in rounds.items())]
+    method = METHOD.format(crrm=version("crrm"))
+    return "\n\n".join([method, "\n".join(promises), "\n".join(gains), CAUSES])
+
+
+async def _first_round(url: str, token: str, settings: Settings) -> Round:
+    (played,) = [each async for each in play(url, token, "benchmark", settings)]
+    return played
+
+
+def _promises(played: Round) -> Iterator[str]:
+    for coded in (False, True):
+        delivered = played.delivered(coded=coded)
+        yield f"{played.kept(coded=coded):.1%}"
+        yield f"{np.median(delivered):.2f}"
+        yield f"{delivered.min():.2f}"
+
+
+def _gains(played: Round) -> Iterator[str]:
+    default = played.default
+    for other in (default.best_shares, default.idle_cells_off, default.equal_time):
+        yield f"{played.gain_over(other):.2f}"
+    yield f"{played.gain_over(default.best_shares, coded=True):.2f}"
+    yield f"{played.power_fraction:.0%}"
+
+
+def _row(name: str, cells: Iterator[str]) -> str:
+    return f"| {name} | {' | '.join(cells)} |"
+
+
+@contextmanager
+def _service() -> Iterator[tuple[str, str]]:
+    """The address and token of a `metroran up` on loopback."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    token = secrets.token_urlsafe()
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("METRORAN_")}
+    environment["METRORAN_OPERATOR_TOKEN"] = token
+    with tempfile.TemporaryDirectory() as folder:
+        up = [sys.executable, "-m", "metroran", "up", "--port", str(port), "--data-dir", folder]
+        with subprocess.Popen(up, env=environment, stdout=subprocess.PIPE) as service:
+            try:
+                if not (service.stdout and service.stdout.readline()):
+                    raise OSError("metroran up did not start")
+                yield f"http://127.0.0.1:{port}", token
+            finally:
+                service.terminate()
+                service.communicate()
+
+
+if __name__ == "__main__":
+    print(section())

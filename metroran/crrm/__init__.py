@@ -1,0 +1,1 @@
+"""CRRM, an independent simulator, playing the radio network against a running controller."""

@@ -1,0 +1,96 @@
+"""CRRM, which shares no code with the controller, checks what a running service promises."""
+
+import asyncio
+import subprocess
+
+import numpy as np
+import pytest
+
+pytest.importorskip("CRRM", reason="the crrm extra is not installed")
+
+from metroran.crrm.loop import play
+from metroran.crrm.radio import SUBBANDS, CrrmRadio
+from metroran.crrm.scoring import default_rates
+from metroran.crrm.settings import Settings
+from metroran.crrm.translation import cell_id, measurements
+from tests.services import METRORAN, environment, path
+
+
+def rounds(stack, network_id, **settings):
+    async def collect():
+        played = play(stack.url, stack.token, network_id, Settings(cells=19, **settings))
+        return [each async for each in played]
+
+    return asyncio.run(collect())
+
+
+def test_with_exact_reports_crrm_delivers_exactly_what_is_promised(stack, network_id):
+    (played,) = rounds(stack, network_id, step_db=0, neighbours=18, seed=2, objective="delay")
+    assert played.handovers > 0
+    assert played.planned.shannon_bps == pytest.approx(played.promised_bps, rel=1e-4)
+
+
+def test_with_a_radios_reports_promises_nearly_hold_and_the_plan_beats_the_default(
+    stack, network_id
+):
+    first, second = rounds(stack, network_id, rounds=2, move_m=0, seed=2)
+    assert first.delivered().min() > 10**-0.1  # Rounding overstates an SINR by 1 dB at most.
+    assert np.median(first.delivered()) > 0.99
+    assert first.gain_over(first.default.best_shares) > 1.5
+    assert (second.version, second.handovers) == (first.version, 0)
+    assert stack.status(network_id)["adoption"] == 1
+
+
+def test_the_command_plays_rounds_in_which_devices_move(stack):
+    command = [*METRORAN, "crrm", "--cells", "7", "--rounds", "2", "--objective", "delay"]
+    variables = environment(url=stack.url, operator_token=stack.token)
+    run = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+    stack.http.delete(path("sim-crrm"))
+    assert run.returncode == 0, run.stderr
+    assert run.stdout.count("gain over the default attachment") == 2
+
+
+def test_a_report_lists_the_serving_cell_and_eight_neighbours_in_whole_decibels():
+    radio = CrrmRadio(19, seed=1)
+    attachment = np.argsort(-radio.gains(), axis=1)[:, 10]
+    reports = measurements(radio, attachment, np.ones(len(attachment)), Settings())
+    assert sum(map(len, reports)) == len(attachment)
+    for cell, devices in enumerate(reports):
+        for device in devices:
+            levels = device["rsrp_dbm"]
+            assert len(levels) == 9
+            assert cell_id(cell) in levels
+            assert all(level % 1 == 0 for level in [*levels.values(), device["noise_dbm"]])
+
+
+def test_a_given_attachment_replaces_crrms_own_until_it_is_withdrawn():
+    radio, power = CrrmRadio(7, seed=1), np.ones((7, SUBBANDS))
+    strongest, second = np.argsort(-radio.gains(), axis=1).T[:2]
+    moved = radio.transmit(power, second)
+    assert (radio.attachment == second).all()
+    assert (radio.transmit(power).shannon > moved.shannon).all()
+    assert (radio.attachment == strongest).all()
+
+
+def test_a_walk_changes_the_gains():
+    radio = CrrmRadio(7, seed=1)
+    places_m, gains = radio.devices_m, radio.gains()
+    radio.walk(7)
+    assert np.linalg.norm(radio.devices_m - places_m, axis=1) == pytest.approx(7)
+    assert (radio.gains() != gains).all()
+
+
+def test_the_default_has_the_headroom_that_the_controller_gives_strongest_ap(stack, network_id):
+    (played,) = rounds(stack, network_id, step_db=0, algorithm="strongest-ap")
+    expected = stack.get(network_id, "plan")["summary"]["strongest_ap_headroom"]
+    assert played.headroom(played.default.best_shares.shannon_bps) == pytest.approx(expected, 1e-4)
+
+
+def test_equal_shares_are_what_crrms_own_scheduler_gives():
+    radio = CrrmRadio(7, seed=1)
+    ours = default_rates(radio, np.ones(len(radio.devices_m)), 60).equal_time.coded_bps
+    links = radio.transmit(np.ones((7, SUBBANDS)))
+    theirs = 1e6 * radio._simulator.get_UE_throughputs().sum(axis=1)
+    below_shannon = (links.coded < links.shannon).all(axis=1)
+    assert below_shannon.mean() > 0.5
+    assert ours[below_shannon] == pytest.approx(theirs[below_shannon])
