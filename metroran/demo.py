@@ -4,13 +4,11 @@ import asyncio
 import threading
 from urllib.parse import urlencode
 
-from controller.simulation.scenarios import scenario
 from metroran.fleet import Fleet, World
 from metroran.fleet.commentary import comment_on, hush_logs, say
+from metroran.fleet.fleet import live_scenario
 
 NETWORK = "demo-town"
-LOAD = 3.0
-"""Packets/s per device: about as much as the town could carry without a controller."""
 
 
 def run_demo(url: str, token: str, stop: threading.Event) -> None:
@@ -21,7 +19,7 @@ def run_demo(url: str, token: str, stop: threading.Event) -> None:
 async def demo(url: str, token: str) -> None:
     """Register the town afresh, run its APs and print each plan, until cancelled."""
     hush_logs()
-    snapshot = scenario("town", load=LOAD)
+    snapshot = live_scenario("town")
     devices = sum(len(report.devices) for report in snapshot.reports)
     async with Fleet(url, token, network=NETWORK, world=World(snapshot), replace=True) as fleet:
         say(f"A simulated town of {len(fleet.agents)} APs and {devices} devices is reporting.")

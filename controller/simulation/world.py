@@ -29,7 +29,7 @@ MAX_WALKING_LINKS = 2_000_000
 class Dynamics(Model):
     """How lively a world is."""
 
-    walking: Number = Field(default=0.2, ge=0, le=1)
+    walking: Number = Field(default=0.1, ge=0, le=1)
     """The fraction of devices that walk."""
     speed_m_s: Number = Field(default=1.4, ge=0, le=100)
     traffic_drift: Number = Field(default=0.1, ge=0, le=1)

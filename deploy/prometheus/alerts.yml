@@ -168,7 +168,7 @@ groups:
       - alert: MetroranHandoverStorm
         expr: |
           60 * max by (network) (rate(metroran_handovers_total[10m]))
-          / max by (network) (metroran_devices > 0) > 0.3
+          / max by (network) (metroran_devices > 0) > 0.5
         for: 15m
         labels: {severity: warning}
         annotations:

@@ -273,7 +273,7 @@ tests:
   - name: handovers within the default budget pass
     interval: 1m
     input_series:
-      - {series: 'metroran_handovers_total{network="a"}', values: '0+50x30'}
+      - {series: 'metroran_handovers_total{network="a"}', values: '0+60x30'}
       - {series: 'metroran_devices{network="a"}', values: '100x30'}
       - {series: 'metroran_handovers_total{network="b"}', values: '0+24x30'}
       - {series: 'metroran_devices{network="b"}', values: '100x30'}
@@ -284,7 +284,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, network: a}
             exp_annotations:
-              summary: Network a moves 50% of its devices each minute
+              summary: Network a moves 60% of its devices each minute
               runbook: docs/runbook.md#metroranhandoverstorm
 
   - name: a lone failure on a quiet network passes

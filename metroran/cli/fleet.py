@@ -11,7 +11,6 @@ from controller.contract.errors import InputError, parse
 if TYPE_CHECKING:
     from controller.contract.snapshot import Snapshot
 
-_DEFAULT_LOAD = 3.0
 _CONTROLLER, _SETTINGS, _DYNAMICS = "Controller", "Network settings", "What moves"
 
 
@@ -56,7 +55,7 @@ def command(
         Literal["single", "multi"] | None, _option(_SETTINGS, "Serving APs per device.")
     ] = None,
     walking: Annotated[
-        float | None, _option(_DYNAMICS, "The fraction of devices that walk (0.2; 0 in a file).")
+        float | None, _option(_DYNAMICS, "The fraction of devices that walk (0.1; 0 in a file).")
     ] = None,
     speed_m_s: Annotated[float, _option(_DYNAMICS, "Of those that walk.")] = 1.4,
     traffic_drift: Annotated[float, _option(_DYNAMICS, "Relative standard deviation.")] = 0.1,
@@ -95,13 +94,14 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 def _snapshot(name: str, load: float | None, seed: int) -> "Snapshot":
     from controller.contract.snapshot import Snapshot
-    from controller.simulation.scenarios import LAYOUTS, scenario
+    from controller.simulation.scenarios import LAYOUTS
     from metroran.files.documents import read_document
+    from metroran.fleet.fleet import LOAD, live_scenario
 
     if load is not None and not 0 <= load <= 1000:
         raise InputError(f"must be from 0 to 1000, not {load}", field="load")
     if name in LAYOUTS:
-        return scenario(name, seed=seed, load=_DEFAULT_LOAD if load is None else load)
+        return live_scenario(name, seed=seed, load=LOAD if load is None else load)
     if not Path(name).exists():
         raise InputError(
             f"{name!r} is neither a file nor one of {', '.join(LAYOUTS)}", field="scenario"
