@@ -1,0 +1,60 @@
+// A network's name, health and controls, and the notices that must not be missed.
+
+import { h } from "../page/dom.js";
+import * as format from "../page/format.js";
+import { button, idText, statusBadges } from "../page/widgets.js";
+
+export function heading({ feed: { status }, actions }) {
+  const { paused, shadow } = status;
+  // A control that cannot be used keeps its place in the tab order, and says why.
+  const control = (key, label, act, hindrance) =>
+    button(label, hindrance ? null : () => act(), {
+      key,
+      title: hindrance || null,
+      "aria-disabled": hindrance ? true : null,
+    });
+  return [
+    h(
+      "div",
+      h("div.title", h("h1", { tabindex: -1 }, idText(status.id)), statusBadges(status)),
+      h("p.note", format.sentence(status.detail)),
+    ),
+    h(
+      "div.buttons",
+      { role: "group", "aria-label": "Controls" },
+      control("pause", paused ? "Resume" : "Pause", paused ? actions.resume : actions.pause),
+      shadow
+        ? control("shadow", "Leave shadow mode", actions.leaveShadow)
+        : control("shadow", "Shadow mode", actions.enterShadow),
+      control("solve", "Solve now", actions.solve, paused && !shadow && "The network is paused"),
+      control("back", "Roll back…", actions.rollBack, shadow && "Leave shadow mode first"),
+      control("what-if", "What if…", actions.whatIf),
+    ),
+  ];
+}
+
+export function notices(status) {
+  const notice = (tone, title, text) =>
+    h(`p.notice.${tone}`, { key: title, role: "status" }, h("strong", title), " ", text);
+  const { paused, shadow, rollback, plan } = status;
+  const target = rollback && `version ${rollback.version}`;
+  return [
+    shadow && notice("note", "Shadow mode.", `Plans are computed, but not served. ${fate(status)}`),
+    paused && !shadow && notice("warn", "Paused.", `APs get no new plan. ${fate(status)}`),
+    rollback?.state === "pending" &&
+      notice("note", "Rolling back.", `A worker is to check ${target}.`),
+    rollback?.state === "refused" &&
+      notice("bad", `The rollback to ${target} was refused.`, format.sentence(rollback.detail)),
+    rollback?.state === "done" &&
+      paused &&
+      notice("note", "Last rollback:", `to ${target}. The plan is now version ${plan?.version}.`),
+  ];
+}
+
+/** What becomes of the plan in force while no new one is served. */
+function fate({ plan, plan_expires_in_s, paused }) {
+  if (!plan || plan_expires_in_s <= 0) return "The APs are on full reuse.";
+  if (paused) return `Version ${plan.version} is renewed as it is.`;
+  const left = format.duration(plan_expires_in_s);
+  return `Version ${plan.version} expires in ${left}; the APs then fall back to full reuse.`;
+}
