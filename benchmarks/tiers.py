@@ -64,7 +64,7 @@ def time_planner() -> None:
 
 def compare_algorithms() -> None:
     print("| Algorithm | Headroom over strongest-AP's: median | Least | Most |")
-    snapshots = [scenario("tiers", seed=seed, objective="capacity") for seed in SEEDS]
+    snapshots = [scenario("tiers", seed=seed, load=0.1, objective="capacity") for seed in SEEDS]
     for algorithm in ALGORITHMS:
         plans = [solve(snapshot, algorithm=algorithm) for snapshot in snapshots]
         gains = [plan.summary.gain_over_strongest_ap or 0.0 for plan in plans]

@@ -13,8 +13,8 @@ from tests.referee import judge, needs_referee
 DISTRICT = Layout(1200, 150, (Sites(2, 46, "macro"), Sites(8, 33, "pico"), Sites(16, 23, "femto")))
 
 
-def district(**options):
-    return scenario(DISTRICT, algorithm="tiered", load=0.2, **options)
+def district(load=0.2, **options):
+    return scenario(DISTRICT, algorithm="tiered", load=load, **options)
 
 
 def sub_bands(snapshot, plan):
@@ -37,6 +37,14 @@ def test_each_tier_gets_its_recommended_share_as_a_sub_band_of_its_own(continuou
         assert width_hz == approx(10e6 * tier.spectrum_share, abs=slack_hz)
         edge_hz += width_hz
     assert edge_hz == 10e6
+
+
+def test_an_overloaded_network_keeps_a_sub_band_per_tier():
+    snapshot = district(load=3)
+    plan = solve(snapshot)
+    assert plan.status == "overloaded"
+    (macro,), (pico,), (femto,) = sub_bands(snapshot, plan).values()
+    assert (sum(macro), sum(pico), sum(femto)) == (pico[0], femto[0], 10e6)
 
 
 def test_each_device_joins_the_highest_biased_power():
