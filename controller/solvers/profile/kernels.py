@@ -11,11 +11,8 @@ import numpy as np
 from controller.arrays import Floats, Ints
 from controller.compiled import kernel
 
-POWER_FLOOR = 1e-6
-"""An AP that is off stays at this power, from which it can come back."""
 _CAP_STEEPNESS = 8
 _LEAST_BEND = 0.3
-_LONGEST_STEP = 2.0
 
 
 class Links(NamedTuple):
@@ -65,33 +62,36 @@ def fill_shares(
     full_bps: [link], the rate of a share of 1. appetite: [link], scale × full_bps ** (1/exponent).
     room_bps, [device], and share, [link], are updated.
     """
-    wanted = np.zeros(len(share))
+    elsewhere_bps = np.empty(len(share))
     for ap in range(len(links.first) - 1):
         own = range(links.first[ap], links.first[ap + 1])
-        level, members = np.inf, -1
-        while True:
+        # The level is no higher than that at which one device takes all the time.
+        level, keenest = np.inf, -1
+        for link in own:
+            elsewhere_bps[link] = room_bps[links.device[link]] - share[link] * full_bps[link]
+            if appetite[link] > 0 and elsewhere_bps[link] + full_bps[link] < level * appetite[link]:
+                level, keenest = (elsewhere_bps[link] + full_bps[link]) / appetite[link], link
+        members = 0
+        while keenest >= 0:
             slope, offset, count = 0.0, 1.0, 0
             for link in own:
-                elsewhere = room_bps[links.device[link]] - share[link] * full_bps[link]
-                if appetite[link] > 0 and appetite[link] * level >= elsewhere:
+                if appetite[link] > 0 and appetite[link] * level > elsewhere_bps[link]:
                     slope += appetite[link] / full_bps[link]
-                    offset += elsewhere / full_bps[link]
+                    offset += elsewhere_bps[link] / full_bps[link]
                     count += 1
-            if count in (0, members):
+            if count <= 1 or count == members:
                 break
-            level, members = min(level, offset / slope * (1 + 1e-14)), count
+            level, members = min(level, offset / slope), count
         total = 0.0
         for link in own:
-            if appetite[link] > 0:
-                more_bps = appetite[link] * level - room_bps[links.device[link]]
-                wanted[link] = max(share[link] + more_bps / full_bps[link], 0.0)
-                total += wanted[link]
-        if 0 < total < np.inf:
-            for link in own:
-                room_bps[links.device[link]] += (wanted[link] / total - share[link]) * full_bps[
-                    link
-                ]
-                share[link] = wanted[link] / total
+            wanted = 1.0 if link == keenest else 0.0
+            if members > 0 and appetite[link] > 0:
+                wanted = (appetite[link] * level - elsewhere_bps[link]) / full_bps[link]
+            share[link] = min(max(wanted, 0.0), 1.0)
+            total += share[link]
+        for link in own:
+            share[link] /= max(total, 1e-300)
+            room_bps[links.device[link]] = elsewhere_bps[link] + share[link] * full_bps[link]
 
 
 @kernel
@@ -102,6 +102,8 @@ def step_powers(
     weight: Floats,
     stiffness: Floats,
     pace: float,
+    longest_step: float,
+    floor: Floats,
     power: Floats,
 ) -> None:
     """Move each power, [AP], towards where its gain to its own devices equals its harm to others.
@@ -111,13 +113,14 @@ def step_powers(
 
     per_nat_bps: [link], the rate that one more nat would give it.
     weight, stiffness: [device]; a weight falls by the fraction `stiffness` for each bit/s gained.
+    floor: [AP], the least power, except that 0 stays 0.
     """
     gain, harm = np.zeros(len(power)), np.zeros(len(power))
     gain_bend, harm_bend = np.zeros(len(power)), np.zeros(len(power))
     pull, pull_bend = np.zeros(len(weight)), np.zeros(len(weight))
     for ap in range(len(power)):
         for link in range(links.first[ap], links.first[ap + 1]):
-            if per_nat_bps[link] > 0:
+            if per_nat_bps[link] * power[ap] > 0:
                 device = links.device[link]
                 under_cap = 1 / (1 + (sinr[link] / links.max_sinr) ** _CAP_STEEPNESS)
                 slope = sinr[link] / (links.sinr_gap + sinr[link])
@@ -138,11 +141,12 @@ def step_powers(
                 harm_bend[links.heard_ap[reading]] += pull_bend[device] * links.heard_snr[reading]
     for ap in range(len(power)):
         if not gain[ap] > 0:
-            step = -_LONGEST_STEP
+            step = -longest_step
         elif harm[ap] * power[ap] > 1e-30 * gain[ap]:
             bend = _LEAST_BEND + gain_bend[ap] / gain[ap] + max(harm_bend[ap] / harm[ap], 0.0)
             step = pace * np.log(gain[ap] / (harm[ap] * power[ap])) / bend
         else:
-            step = _LONGEST_STEP
-        step = min(max(step, -_LONGEST_STEP), _LONGEST_STEP)
-        power[ap] = min(max(power[ap] * np.exp(step), POWER_FLOOR), 1.0)
+            step = longest_step
+        step = min(max(step, -longest_step), longest_step)
+        if power[ap] > 0:
+            power[ap] = min(max(power[ap] * np.exp(step), floor[ap]), 1.0)

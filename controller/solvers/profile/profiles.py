@@ -1,5 +1,6 @@
 """The profiles in hand, and the steps that improve one of them."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,16 @@ from controller.radio.problem import Problem
 from controller.solvers.profile import kernels
 from controller.solvers.smooth_objective import smooth_cost
 
-CANDIDATES = 4
-"""A device may be served by this many of its strongest APs. All that it hears interfere."""
-PACE = 0.7
+APS_PER_DEVICE, DEVICES_PER_AP = 4, 8
+"""A link may carry data if it is among either end's strongest. Every link interferes."""
+PACE = 1.15
+"""The length of a step in power, as a multiple of Newton's."""
+LONGEST_STEP = 2.0
+"""In the natural logarithm of a power."""
+TRUST = 20.0
+"""No step may change a weight by more than about e ** this. It binds under a sharp minimum."""
+POWER_FLOOR = 1e-5
+"""An AP that is of no use stays at this power, from which it can come back."""
 _LEAST_WEIGHT = 1e-250
 
 
@@ -44,16 +52,28 @@ class Demand:
         return cls(room_bps * weight ** (1 / exponent), room_bps, exponent)
 
 
+def _candidates(problem: Problem) -> tuple[Ints, Ints]:
+    """The device and slot of each link that is considered, by AP.
+
+    An AP ranks its links by how near each is to its device's strongest.
+    """
+    channel = problem.channel
+    allowed = channel.can_serve & problem.busy[:, None]
+    device, slot = np.nonzero(allowed)
+    ap, rank = channel.heard[device, slot], allowed.cumsum(axis=1)[device, slot]
+    order = np.lexsort((channel.snr[device, 0] / channel.snr[device, slot], ap))
+    place = np.arange(len(order)) - np.searchsorted(ap[order], ap[order])
+    order = order[(rank[order] <= APS_PER_DEVICE) | (place < DEVICES_PER_AP)]
+    return device[order], slot[order]
+
+
 class Profiles:
     """Profiles side by side on one band. Unlike the thesis's, each may share out an AP's time."""
 
     def __init__(self, problem: Problem) -> None:
         """Begins with no profile."""
         channel = problem.channel
-        allowed = channel.can_serve & problem.busy[:, None]
-        device, slot = np.nonzero(allowed & (allowed.cumsum(axis=1) <= CANDIDATES))
-        order = np.argsort(channel.heard[device, slot], kind="stable")
-        device, self.slot = device[order], slot[order]
+        device, self.slot = _candidates(problem)
         self.problem = problem
         self.ap = channel.heard[device, self.slot]
         self.links = kernels.Links(
@@ -69,13 +89,16 @@ class Profiles:
         self.per_nat_bps = channel.band.bandwidth_hz * channel.band.efficiency / np.log(2)
         self.worth: Floats = np.ones(len(device))
         """[link]: how much of its rate counts. Single association fades all but one to 0."""
+        self.floor: Floats = np.full(problem.n_aps, POWER_FLOOR)
+        """[AP]: the least power, other than 0."""
         self.fractions: Floats = np.zeros(0)
         """[profile]: of the band."""
         self.power: Floats = np.zeros((0, problem.n_aps))
         """[profile, AP]."""
         self.share: Floats = np.zeros((0, len(device)))
         """[profile, link], as are `sinr` and `nats`."""
-        self.sinr, self.nats = self.share, self.share
+        self.sinr: Floats = self.share.copy()
+        self.nats: Floats = self.share.copy()
         self.whole_bps: Floats = np.zeros((0, problem.n_devices))
         """[profile, device]: the rates if that profile had the whole band."""
 
@@ -99,8 +122,26 @@ class Profiles:
         self.sinr, self.nats = self.sinr[source], self.nats[source]
         self.whole_bps = self.whole_bps[source]
 
+    def copy(self) -> "Profiles":
+        twin = copy.copy(self)
+        twin.keep(np.arange(len(self)), self.fractions)
+        return twin
+
+    def hand_over(self, old: int, new: int) -> None:
+        """Move a device between two of its links. Its new AP takes on the power that it had."""
+        worth, power = self.worth.copy(), self.power.copy()
+        worth[[old, new]] = 0, 1
+        source, target = self.ap[old], self.ap[new]
+        power[:, target] = np.maximum(power[:, target], power[:, source] * self.share[:, old])
+        power[:, source] = np.maximum(power[:, source] * (1 - self.share[:, old]), POWER_FLOOR)
+        cell = slice(*self.links.first[target : target + 2])
+        self.share[:, cell] *= 1 - self.share[:, old, None] / 2
+        self.share[:, new] = 1 - self.share[:, cell].sum(axis=1)
+        self.set_worth(worth)
+        self.set_power(power)
+
     def set_power(self, power: Floats) -> None:
-        self.power = np.ascontiguousarray(power)
+        self.power = power.copy(order="C")
         for index in range(len(self)):
             self._measure(index)
             self._count(index)
@@ -113,7 +154,7 @@ class Profiles:
 
     def step(self, index: int, sharpness: float, *, move_power: bool = True) -> None:
         """One iteration of Algorithm 4.1 on one profile, weighted by the rates that all give."""
-        demand = Demand.at(self.problem, self.fractions @ self.whole_bps, sharpness)
+        demand = Demand.at(self.problem, self.rate_bps(), sharpness)
         per_nat_bps = self.worth * (self.per_nat_bps * self.fractions[index])
         full_bps = per_nat_bps * self.nats[index]
         appetite = demand.scale[self.links.device] * full_bps ** (1 / demand.exponent)
@@ -128,6 +169,8 @@ class Profiles:
                 np.maximum((root / root.max()) ** demand.exponent, _LEAST_WEIGHT),
                 demand.exponent / room_bps,
                 PACE,
+                min(LONGEST_STEP, TRUST / demand.exponent),
+                self.floor,
                 self.power[index],
             )
             self._measure(index)
@@ -136,6 +179,10 @@ class Profiles:
     def sweep(self, sharpness: float, *, move_power: bool = True) -> None:
         for index in range(len(self)):
             self.step(index, sharpness, move_power=move_power)
+
+    def rate_bps(self) -> Floats:
+        """[device]."""
+        return self.fractions @ self.whole_bps
 
     def link_rates(self) -> Floats:
         """[link]: in nats per second and hertz of the band, before `worth`."""

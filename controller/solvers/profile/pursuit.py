@@ -1,112 +1,128 @@
 """Algorithm 4.2: collect profiles one at a time, lay them on the band, then revisit each."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from controller.arrays import Floats
 from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
 from controller.radio.rounding import settable_power
-from controller.solvers.profile.kernels import POWER_FLOOR
-from controller.solvers.profile.profiles import Profiles
+from controller.solvers.profile.association import fade, relieve_bottleneck
+from controller.solvers.profile.profiles import POWER_FLOOR, Profiles
 from controller.solvers.profile_widths import best_fractions, block_owners, slices_on_grid
 from controller.solvers.request import Request
 
 PROFILES = 24
-STEPS_FOR_A_NEW_PROFILE = 12
-SWEEPS = 60
-SHARE_SWEEPS = 6
-FIRST_SHARPNESS = 4.0
-LAST_SHARPNESS = {"capacity": 200.0}
-FADE = 0.2, 0.7
-BETWEEN = 0
+STEPS_FOR_A_NEW_PROFILE = 10
+NARROWEST = 1e-3
+"""A profile with less of the band than this is dropped."""
+
+# The sharpness of `smooth_cost` rises through these stages. A soft minimum needs more at the end.
+SOFT, FIRM, SHARP, SHARP_MINIMUM = 6.0, 14.0, 50.0, 200.0
+SOFT_SWEEPS, FIRM_SWEEPS, SHARPENING_SWEEPS, SHARP_SWEEPS, SHARE_SWEEPS = 30, 8, 20, 8, 4
+
+# A power under an AP's range is raised into it if it is within this factor of the range, or if it
+# gives a device this fraction of what the device's best grant does.
+NEAR, NEEDED = 0.3, 0.3
 
 
 def solve(problem: Problem, request: Request) -> Allocation:
-    profiles = _pursue(problem, request.part(0.4))
-    _lay_on_grid(profiles, request)
-    sharpness = _revisit(profiles, request.part(0.9))
-    if problem.network.association == "single":
-        profiles.set_worth(_is_main_link(profiles))
-    _round_powers(profiles)
-    for _ in range(SHARE_SWEEPS):
-        profiles.sweep(sharpness, move_power=False)
-        if request.expired():
-            break
+    single, capacity = (
+        problem.network.association == "single",
+        problem.network.objective == "capacity",
+    )
+    sharp = SHARP_MINIMUM if capacity else SHARP
+    profiles = pursue(problem, request.part(0.3))
+    _lay_on_grid(profiles, request.part(0.1))
+
+    for progress in _progress(SOFT_SWEEPS, request.part(0.4)):
+        if single:
+            fade(profiles, progress)
+        _revisit(profiles, SOFT * (FIRM / SOFT) ** progress)
+    if single:
+        fade(profiles, 1)
+    for _ in _progress(FIRM_SWEEPS, request.part(0.2)):
+        _revisit(profiles, FIRM)
+    if single and problem.network.objective in ("delay", "capacity"):
+        profiles = relieve_bottleneck(profiles, FIRM, request.part(0.4))
+    for progress in _progress(SHARPENING_SWEEPS, request.part(0.6)):
+        _revisit(profiles, FIRM * (sharp / FIRM) ** progress)
+
+    _leave_low_powers(profiles)
+    for _ in _progress(SHARP_SWEEPS, request.part(0.6)):
+        profiles.sweep(sharp)
+    profiles.set_power(settable_power(problem, profiles.power.T, profiles.fractions).T)
+    profiles.sweep(sharp, move_power=False)
+    for _ in _progress(SHARE_SWEEPS, request):
+        profiles.sweep(sharp, move_power=False)
     return Allocation((profiles.allocation(),))
 
 
-def _pursue(problem: Problem, request: Request) -> Profiles:
+def pursue(problem: Problem, request: Request) -> Profiles:
+    """Begin with full reuse. Find each further profile from random powers, at a trial width."""
     rng, profiles = np.random.default_rng(request.seed), Profiles(problem)
     profiles.add(np.ones(problem.n_aps), 1.0)
-    for _ in range(3):
-        profiles.sweep(FIRST_SHARPNESS, move_power=False)
-    edges = problem.channel.block_edges_hz
-    for _ in range(min(PROFILES, PROFILES if edges is None else len(edges) - 1) - 1):
+    for _ in range(SHARE_SWEEPS):
+        profiles.sweep(SOFT, move_power=False)
+    edges_hz = problem.channel.block_edges_hz
+    wanted = PROFILES if edges_hz is None else min(PROFILES, len(edges_hz) - 1)
+    for _ in range(wanted - 1):
         if request.expired():
             break
         profiles.add(rng.uniform(POWER_FLOOR, 1, problem.n_aps), 1 / (len(profiles) + 1))
         for _ in range(STEPS_FOR_A_NEW_PROFILE):
-            profiles.step(-1, FIRST_SHARPNESS)
-        _divide_band(profiles, FIRST_SHARPNESS)
-        for _ in range(BETWEEN):
-            profiles.sweep(FIRST_SHARPNESS)
+            profiles.step(-1, SOFT)
+        _divide_band(profiles, SOFT)
     return profiles
+
+
+def _progress(steps: int, request: Request) -> Iterator[float]:
+    """From 0 towards 1 in even steps, or in longer ones if time would run out first."""
+    allowed_s = request.remaining_s()
+    for step in range(steps):
+        if request.expired():
+            return
+        spent = 1 - request.remaining_s() / allowed_s if math.isfinite(allowed_s) else 0
+        # Falling a little behind changes nothing, so that a loose limit leaves the result alone.
+        yield max(step / steps, 2 * spent - 1)
+
+
+def _revisit(profiles: Profiles, sharpness: float) -> None:
+    profiles.sweep(sharpness)
+    if profiles.problem.channel.block_edges_hz is None:
+        _divide_band(profiles, sharpness)
 
 
 def _divide_band(profiles: Profiles, sharpness: float) -> None:
     fractions = best_fractions(profiles.problem, profiles.whole_bps, profiles.fractions, sharpness)
-    used = np.flatnonzero(fractions > 1e-3)
+    used = np.flatnonzero(fractions > NARROWEST)
     profiles.keep(used, fractions[used] / fractions[used].sum())
 
 
 def _lay_on_grid(profiles: Profiles, request: Request) -> None:
+    """On a coarse grid each block becomes a profile, so that copies can go their own ways."""
     problem = profiles.problem
     edges_hz = problem.channel.block_edges_hz
     if edges_hz is None:
         return
-    owner = block_owners(problem, profiles.whole_bps, profiles.fractions, FIRST_SHARPNESS, request)
+    owner = block_owners(problem, profiles.whole_bps, profiles.fractions, SOFT, request)
     width_hz: Floats = np.diff(edges_hz)
-    if len(owner) > PROFILES:
+    if len(owner) > PROFILES or request.expired():
         owner, width_hz = slices_on_grid(problem, owner)
     profiles.keep(owner, width_hz / edges_hz[-1])
 
 
-def _revisit(profiles: Profiles, request: Request) -> float:
-    problem = profiles.problem
-    last = LAST_SHARPNESS.get(problem.network.objective, 50.0)
-    sharpness = FIRST_SHARPNESS
-    for progress in np.linspace(0, 1, SWEEPS):
-        if request.expired():
-            break
-        sharpness = FIRST_SHARPNESS * (last / FIRST_SHARPNESS) ** progress
-        if problem.network.association == "single" and progress > FADE[0]:
-            faded = (progress - FADE[0]) / (FADE[1] - FADE[0])
-            if faded < 1:
-                profiles.set_worth(1 - faded * (1 - _against_main_link(profiles)))
-            else:
-                profiles.set_worth(_is_main_link(profiles))
-        profiles.sweep(sharpness)
-        if problem.channel.block_edges_hz is None:
-            _divide_band(profiles, sharpness)
-    return sharpness
-
-
-def _against_main_link(profiles: Profiles) -> Floats:
-    """[link]: its rate as a fraction of that of its device's main link."""
-    rates = profiles.link_rates() + 1e-200 * profiles.links.snr
+def _leave_low_powers(profiles: Profiles) -> None:
+    """From here on, each power is either 0 or within its AP's range."""
+    lowest = 10 ** (profiles.problem.power_levels.lowest_db / 10)
+    device = profiles.links.device
+    earned = profiles.fractions[:, None] * profiles.share * profiles.nats
     best = np.zeros(profiles.problem.n_devices)
-    np.maximum.at(best, profiles.links.device, rates)
-    return rates / best[profiles.links.device]
-
-
-def _is_main_link(profiles: Profiles) -> Floats:
-    """[link]: 1 for the link that gives each device most, else 0."""
-    best = np.flatnonzero(_against_main_link(profiles) == 1)
-    main = np.zeros(len(profiles.worth))
-    main[best[np.unique(profiles.links.device[best], return_index=True)[1]]] = 1
-    return main
-
-
-def _round_powers(profiles: Profiles) -> None:
-    power = profiles.power.T * (profiles.power.T > 3 * POWER_FLOOR)
-    profiles.set_power(settable_power(profiles.problem, power, profiles.fractions).T)
+    np.maximum.at(best, device, earned.max(axis=0))
+    where, link = np.nonzero(earned > NEEDED * best[device])
+    stays = profiles.power > NEAR * lowest
+    stays[where, profiles.ap[link]] = True
+    profiles.floor = lowest
+    profiles.set_power(np.maximum(profiles.power, lowest) * stays)
