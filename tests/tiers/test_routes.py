@@ -1,7 +1,7 @@
 import asyncio
-import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -11,7 +11,7 @@ from api.routes import tiers as routes
 from controller.contract.tiers import TierSpec
 from controller.simulation.scenarios import Layout, Sites, scenario
 from controller.tiers.planner import plan_tiers
-from tests.services import ROOT, bearer, path
+from tests.services import bearer, path
 from tests.tiers.specs import example
 
 TWO_TIERS = Layout(1000, 60, (Sites(2, 46, "macro"), Sites(10, 30, "pico")))
@@ -87,7 +87,9 @@ def test_a_full_line_refuses_more_questions_and_then_empties():
     assert isinstance(refused, HTTPException) and refused.status_code == 429
 
 
-def test_what_the_routes_load_does_not_import_numba():
-    modules = "controller.tiers.planner, controller.tiers.estimate, controller.radio.building"
-    script = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the process's libraries from /proc")
+def test_the_api_answers_without_loading_numba(stack, running):
+    stack.get(running, "tiers")
+    stack.http.post("/v1/tiers", json=example("sessions")).raise_for_status()
+    libraries = Path(f"/proc/{stack.apis[0].popen.pid}/maps").read_text()
+    assert "/scipy/" in libraries and "/numba/" not in libraries
