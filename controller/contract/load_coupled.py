@@ -1,7 +1,10 @@
 """The settings of the `load-coupled` algorithm."""
 
-from controller.contract.base import Model
+from controller.contract.base import Flag, Model
 
 
 class LoadCoupledSettings(Model):
     """Association, load and power after Yang et al."""
+
+    unequal_power: Flag = False
+    """Let a cell's devices have different powers (ICUPA), within the network's power limit."""
