@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.arrays import Bools, Floats, Ints
-from controller.compiled import inlined, kernel
+from controller.compiled import inlined, lean
 from controller.simulation.traffic import Packets
 from controller.simulation.wiring import Wiring
 
@@ -69,7 +69,7 @@ def play(wiring: Wiring, packets: Packets, *, always_busy: bool) -> tuple[Floats
     return start_s, end_s
 
 
-@kernel
+@lean
 def _run(
     wiring: Wiring,
     packets: Packets,

@@ -95,12 +95,16 @@ def simulate(
     return _outcome(problem, log, Window(duration_s), utilisation, model_s, split_bps.sum(), seed)
 
 
-def _require_sensible(
-    packets: int, load: float, lengths: str | None, vacations: str, seed: int
-) -> None:
+def require_packets(packets: int) -> None:
     if not (isinstance(packets, int) and MIN_PACKETS <= packets <= MAX_PACKETS):
         message = f"must be a whole number from {MIN_PACKETS:,} to {MAX_PACKETS:,}, not {packets}"
         raise InputError(message, field="packets")
+
+
+def _require_sensible(
+    packets: int, load: float, lengths: str | None, vacations: str, seed: int
+) -> None:
+    require_packets(packets)
     if not MIN_LOAD <= load <= MAX_LOAD:
         raise InputError(f"must be from {MIN_LOAD:g} to {MAX_LOAD:g}, not {load}", field="load")
     for field, name in ("lengths", lengths or "fixed"), ("vacations", vacations):
@@ -170,7 +174,7 @@ def _outcome(
     warnings = list(problem.warnings)
     if counts.sum() < _FEW_PACKETS_PER_DEVICE * len(devices):
         warnings.append(
-            f"only {counts.sum() / len(devices):.0f} packets per device were measured, so queues "
+            f"fewer than {_FEW_PACKETS_PER_DEVICE} packets per device were measured, so queues "
             "may not have filled and delays may be too low; simulate more packets"
         )
     elif drifts(steady_delays):

@@ -13,7 +13,9 @@ from scipy.sparse import csr_array
 from controller.arrays import Floats, Ints
 from controller.radio.allocation import Allocation, BandAllocation, Grants
 from controller.radio.problem import NOWHERE, Channel, Problem
+from controller.radio.queues import vacations_s2
 from controller.radio.rates import grant_rates_bps
+from controller.solvers.fitting import tune_shares
 from controller.solvers.request import Request
 
 MAX_PARTS = 64
@@ -47,7 +49,12 @@ def solve(problem: Problem, request: Request) -> Allocation:
                 f"band {channel.band.id!r} is not orthogonal: its {senders} APs with traffic "
                 f"reuse {parts} parts of it"
             )
-    return Allocation(tuple(bands), warnings=tuple(warnings))
+    found = Allocation(tuple(bands), warnings=tuple(warnings))
+    queues_are_m_m_1 = problem.packet_moment == 2 and not vacations_s2(problem).any()
+    is_closed_form = (
+        len(bands) == 1 and queues_are_m_m_1 and problem.network.objective != "sum_rate"
+    )
+    return found if is_closed_form else tune_shares(problem, found, request)
 
 
 def _cells(problem: Problem, channel: Channel) -> _Cells:

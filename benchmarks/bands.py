@@ -1,0 +1,151 @@
+"""Zhou's section 2.6 again, and the same schemes at metro scale. Rewrites docs/bands.md's tables.
+
+python -m benchmarks.bands [optimum] [carried] [delay] [vacations] [metro]
+"""
+
+import argparse
+import time
+
+import numpy as np
+
+from benchmarks.bands_setting import BANDS, PACKET_BITS, cvxpy_delay_s, cvxpy_headroom, five_aps
+from benchmarks.results.markdown import DOCS, ms, rewrite_section, spread, table
+from controller.contract.errors import parse
+from controller.contract.plan import Plan
+from controller.contract.snapshot import Snapshot
+from controller.planning.planner import solve
+from controller.radio.building import build_problem
+from controller.radio.queues import packets_waiting
+from controller.radio.rates import rates_bps
+from controller.simulation.scenarios import scenario
+from controller.simulation.simulator import simulate
+from controller.solvers.band_schemes.exact import conservative_at_split
+from metroran.comparison.loads import largest_stable_load
+
+SEEDS = range(1, 6)
+PACKETS = 200_000
+
+
+def optimum() -> str:
+    rows = []
+    for load in 1, 5, 10:
+        excess = []
+        for seed in SEEDS:
+            snapshot = five_aps(seed, load)
+            problem = build_problem(snapshot)
+            unlicensed = np.random.default_rng(seed).uniform(0.1, 0.5, (15, 1))
+            split_bps = problem.traffic_bps[:, None] * np.hstack([1 - unlicensed, unlicensed])
+            arrivals = split_bps / PACKET_BITS
+            rate_bps = rates_bps(problem, conservative_at_split(problem, arrivals))
+            ours = packets_waiting(problem, rate_bps, split_bps).sum() / arrivals.sum()
+            excess.append(ours / cvxpy_delay_s(snapshot, arrivals) - 1)
+        rows.append(
+            [f"Mean delay at load {load}, at a random split", f"{np.abs(excess).max():.4%}"]
+        )
+    errors = [
+        largest_stable_load(five_aps(seed), "conservative")[0] / cvxpy_headroom(five_aps(seed)) - 1
+        for seed in SEEDS
+    ]
+    rows.append(["Headroom of the published plan", f"{np.abs(errors).max():.4%}"])
+    return table(["Against cvxpy", "Largest difference"], rows)
+
+
+def carried() -> str:
+    names = "strongest-ap", "full-reuse", "orthogonal", "conservative", "utilisation", "joint"
+    loads = {
+        name: np.array([largest_stable_load(five_aps(seed), name)[0] for seed in SEEDS])
+        for name in names
+    }
+    rows = [
+        [f"`{name}`", spread(load, ".1f"), *(spread(load / loads[n]) for n in names[1:3])]
+        for name, load in loads.items()
+    ]
+    header = ["Algorithm", "Largest stable load", "× `full-reuse`", "× `orthogonal`"]
+    return table(header, rows)
+
+
+def delay() -> str:
+    names = "orthogonal", "full-reuse", "conservative", "utilisation"
+    rows = []
+    for load in 1, 4, 8, 12:
+        plans = {name: [solve(five_aps(s, load), algorithm=name) for s in SEEDS] for name in names}
+        found = {
+            name: [_simulated_s(five_aps(s, load), p) for s, p in zip(SEEDS, own, strict=True)]
+            for name, own in plans.items()
+        }
+        pairs = zip(found["conservative"], found["utilisation"], strict=True)
+        gains = [1 - new / old for old, new in pairs if old and new]
+        rows.append(
+            [
+                load,
+                *(_mean_ms(found[name]) for name in names),
+                spread(gains, ".0%") if len(gains) == len(SEEDS) else "",
+                _mean_ms([plan.summary.mean_delay_s for plan in plans["conservative"]]),
+                _mean_ms([plan.summary.expected_delay_s for plan in plans["utilisation"]]),
+            ]
+        )
+    header = ["Load", *(f"`{name}`" for name in names), "Gain of `utilisation`"]
+    return table([*header, "P2.1 predicts", "P2.2 predicts"], rows)
+
+
+def vacations() -> str:
+    """One queue that is served at 20 packets/s."""
+    rows = []
+    for arrivals in 1, 3, 6, 9, 12:
+        device = {"id": "u", "traffic_bps": arrivals * PACKET_BITS, "noise_dbm": -90}
+        device["path_loss_db"] = {"a": 90 - 10 * float(np.log10(3))}
+        network = {
+            "bands": [BANDS[1] | {"vacation_s2": 0.0025}],
+            "aps": [{"id": "a", "max_power_dbm": 0}],
+        }
+        snapshot = parse(
+            Snapshot, {"network": network, "reports": [{"ap": "a", "devices": [device]}]}
+        )
+        plan = solve(snapshot, algorithm="strongest-ap")
+        model_s = plan.summary.mean_delay_s
+        found = [_simulated_s(snapshot, plan, vacations=kind) for kind in ("exponential", "fixed")]
+        cells = [f"{ms(s)} ({s / model_s - 1:+.0%})" if s else "unstable" for s in found]
+        rows.append([arrivals, ms(model_s), *cells])
+    return table(["Packets/s", "(2.8)", "Exponential waits", "Fixed waits"], rows)
+
+
+def metro() -> str:
+    rows = []
+    for name in "joint", "conservative", "utilisation":
+        solve(scenario("hamlet", unlicensed=True, algorithm=name), time_limit_s=1)  # Compiles.
+        snapshot = scenario("metro", load=2, unlicensed=True, algorithm=name)
+        started = time.process_time()
+        plan = solve(snapshot)
+        taken_s, summary = time.process_time() - started, plan.summary
+        found = _simulated_s(snapshot, plan, packets=1_000_000)
+        figures = ms(summary.mean_delay_s), ms(summary.expected_delay_s, ""), ms(found)
+        rows.append([f"`{name}`", *figures, f"{summary.headroom:.2f}", f"{taken_s:.1f}"])
+    header = ["Algorithm", "Every AP busy", "P2.2 predicts", "Simulated", "Headroom"]
+    return table([*header, "Solve, CPU s"], rows)
+
+
+def _simulated_s(snapshot: Snapshot, plan: Plan, **options: object) -> float | None:
+    found = simulate(snapshot, plan, **{"packets": PACKETS} | options).mean_delay_s
+    return found and found.value
+
+
+def _mean_ms(delays_s: list[float | None]) -> str:
+    lost = delays_s.count(None)
+    return f"{lost} of {len(delays_s)} unstable" if lost else ms(float(np.mean(delays_s)))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (optimum, carried, delay, vacations, metro)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in chosen:
+        text = parts[name]()
+        print(text, end="\n\n", flush=True)
+        rewrite_section(DOCS / "bands.md", name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Rebuilds docs/results.md: `python -m benchmarks.results`."""

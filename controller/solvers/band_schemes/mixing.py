@@ -1,0 +1,158 @@
+"""The best mixture of columns on each band, for the least delay or the most headroom."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.optimize import linprog, nnls
+
+from controller.arrays import Bools, Floats
+from controller.radio.problem import Problem
+from controller.solvers.band_schemes.expectation import KNEE
+from controller.solvers.band_schemes.patterns import Mixture, Table
+from controller.solvers.band_schemes.queues import Queues, queues_of, resplit
+from controller.solvers.request import Request
+
+_MAX_ROUNDS = 500
+_HALVINGS = 20
+_SPLIT_STEPS = 2
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A solution under way."""
+
+    mixtures: tuple[Mixture, ...]
+    """By band, like the next."""
+    allowed: tuple[Bools, ...]
+    """[link]: what single association has left open."""
+    arrivals: Floats
+    """[device, band]."""
+    cost: float = np.inf
+
+    def allowing(self, band: int, allowed: Bools) -> "Draft":
+        mixtures, masks = list(self.mixtures), list(self.allowed)
+        mixtures[band], masks[band] = mixtures[band].keeping_to(allowed), allowed
+        return replace(self, mixtures=tuple(mixtures), allowed=tuple(masks))
+
+
+def least_delay(
+    problem: Problem,
+    tables: Sequence[Table],
+    draft: Draft,
+    request: Request,
+    *,
+    gap: float,
+    to_beat: float = np.inf,
+    fixed_split: bool = False,
+) -> Draft:
+    """Alternate between the spectrum and the split, as Zhou does for P2.1 and P2.3.
+
+    It ends when the spectrum is proved within `gap` of the best for the split and the split has
+    stopped paying, or when it is proved that the split, as it stands, cannot reach `to_beat`.
+    """
+    chances = [table.chance for table in tables]
+    mixtures, arrivals, before = list(draft.mixtures), draft.arrivals, np.inf
+    for _ in range(_MAX_ROUNDS):
+        queues = queues_of(problem, arrivals, chances, KNEE)
+        rates, room = [], 0.0
+        for band, table in enumerate(tables):
+            mixtures[band], rate, gain = _newton_step(
+                table, mixtures[band], draft.allowed[band], queues[band]
+            )
+            rates.append(rate)
+            room += gain
+        # Until the spectrum roughly fits the split, the split would only chase it.
+        cost = sum(band.cost(rate) for band, rate in zip(queues, rates, strict=True))
+        if not fixed_split and len(tables) > 1 and (room < cost or cost > before * (1 - gap)):
+            for _ in range(_SPLIT_STEPS):
+                arrivals = resplit(problem, queues, rates)
+                queues = queues_of(problem, arrivals, chances, KNEE)
+            cost = sum(band.cost(rate) for band, rate in zip(queues, rates, strict=True))
+        progress, before = abs(before - cost), cost
+        settled = room < gap * cost and progress < gap * cost / 10
+        hopeless = cost - room - 10 * progress > to_beat
+        if settled or hopeless or progress < 1e-12 * cost or request.expired():
+            break
+    return Draft(tuple(mixtures), draft.allowed, arrivals, cost)
+
+
+def _newton_step(
+    table: Table, mixture: Mixture, allowed: Bools, queues: Queues
+) -> tuple[Mixture, Floats, float]:
+    """Add the best columns and move the widths. Also the new rates, and a bound on how far the
+    cost was above the optimum before the step (the Frank-Wolfe gap)."""
+    rate = table.rates(mixture)
+    cost, saving, bend = queues.derivatives(rate)
+    if not saving.any():
+        return table.idle(), 0 * rate, 0.0
+    fresh, room = table.best_columns(saving, allowed, rate)
+    wider = mixture.joined(fresh)
+    columns = table.column_rates(wider)
+
+    # On the simplex, the quadratic model is the squared norm of a mixture of these points.
+    used = bend > 0
+    points = (columns[:, used] - rate[used] - saving[used] / bend[used]) * np.sqrt(
+        bend[used] / cost
+    )
+    lifted = np.vstack([points.T, np.ones(len(points))])
+    scale = np.linalg.norm(lifted, axis=0)
+    target = (
+        nnls(lifted / scale, np.arange(len(lifted)) == len(lifted) - 1, maxiter=100 * len(scale))[0]
+        / scale
+    )
+    step = target / target.sum() - wider.width
+    change = np.tensordot(step, columns, 1)
+    for length in 0.5 ** np.arange(_HALVINGS):
+        if queues.cost(rate + length * change) < cost:
+            return wider.with_widths(wider.width + length * step), rate + length * change, room
+    return mixture, rate, room
+
+
+def most_headroom(
+    problem: Problem,
+    tables: Sequence[Table],
+    draft: Draft,
+    request: Request,
+    *,
+    gap: float,
+    to_beat: float = np.inf,
+) -> Draft:
+    """The `capacity` objective is a linear program over the columns of all bands together.
+
+    The cost is minus the objective.
+    """
+    busy, mixtures = problem.busy, list(draft.mixtures)
+    need = (problem.traffic_bps * problem.priority)[busy] / problem.network.mean_packet_bits
+    for _ in range(_MAX_ROUNDS):
+        pairs = zip(tables, mixtures, strict=True)
+        supply = (
+            np.vstack([table.column_rates(mix)[:, busy, -1] for table, mix in pairs]).T
+            / need[:, None]
+        )
+        scale = float(np.median(supply[supply > 0])) if supply.any() else 1.0
+        whole = block_diag(*(np.ones(len(mixture.width)) for mixture in mixtures))
+        answer = linprog(
+            np.append(np.zeros(supply.shape[1]), -1),
+            A_ub=np.hstack([-supply / scale, np.ones((len(supply), 1))]),
+            b_ub=-1 / problem.priority[busy] / scale,
+            A_eq=np.hstack([whole, np.zeros((len(whole), 1))]),
+            b_eq=np.ones(len(whole)),
+            bounds=[(0, None)] * supply.shape[1] + [(None, None)],
+        )
+        if not answer.success:
+            break
+        weight = np.zeros((problem.n_devices, 1))
+        weight[busy, 0] = np.maximum(-answer.ineqlin.marginals, 0) / need
+        widths = [answer.x[:-1][row > 0] for row in whole]
+        solved = [mixture.with_widths(w) for mixture, w in zip(mixtures, widths, strict=True)]
+        draft = replace(draft, mixtures=tuple(solved), cost=float(answer.fun * scale - 1))
+        room = 0.0
+        for band, table in enumerate(tables):
+            fresh, gain = table.best_columns(weight, draft.allowed[band], table.rates(solved[band]))
+            room += gain
+            mixtures[band] = mixtures[band].joined(fresh)
+        if room < gap * abs(draft.cost) or draft.cost - room > to_beat or request.expired():
+            break
+    return draft

@@ -1,0 +1,1 @@
+"""Algorithms side by side over a sweep of load: `metroran compare`."""

@@ -1,0 +1,77 @@
+"""One network at other loads, and the largest that an algorithm can keep stable."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from controller.contract.algorithms import Algorithm
+from controller.contract.errors import InputError
+from controller.contract.plan import Plan
+from controller.contract.report import Device
+from controller.contract.snapshot import Snapshot
+from controller.planning.planner import solve
+from controller.radio.building import build_problem
+from controller.radio.score import score
+from controller.radio.strongest import strongest_ap_allocation
+
+_LIGHT = 0.1
+_TRIES = 3
+_SWEEP = (0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92)
+
+
+def scaled(snapshot: Snapshot, load: float) -> Snapshot:
+    """Every device's traffic multiplied by `load`."""
+    return _with_devices(snapshot, lambda device: {"traffic_bps": device.traffic_bps * load})
+
+
+def without_unreachable(snapshot: Snapshot) -> tuple[Snapshot, list[str]]:
+    """Silence the devices that no AP may serve, which would make every load unstable."""
+    problem = build_problem(snapshot)
+    reachable = np.any([channel.can_serve.any(axis=1) for channel in problem.channels], axis=0)
+    if not (problem.busy & reachable).any():
+        raise InputError("no device that an AP can serve has traffic", field="snapshot")
+    names = [problem.device_ids[device] for device in np.flatnonzero(problem.busy & ~reachable)]
+    lost = set(names)
+    return _with_devices(snapshot, lambda d: {"traffic_bps": 0.0} if d.id in lost else {}), names
+
+
+def largest_stable_load(
+    snapshot: Snapshot, algorithm: Algorithm, *, time_limit_s: float | None = None, seed: int = 0
+) -> tuple[float, Plan]:
+    """The multiple of the snapshot's traffic that a plan for `capacity` carries, and that plan.
+
+    An overloaded plan seeks carried traffic and not headroom, so the solve is made at a load light
+    enough to be stable. Priorities and the price of power are left out, since they would trade
+    headroom away and do not change what can be carried.
+    """
+    energy = snapshot.network.energy.model_copy(update={"price_per_w": 0.0})
+    level = _with_devices(snapshot, lambda _: {"priority": 1.0})
+    level = level.changed(algorithm=algorithm, objective="capacity", energy=energy)
+    problem = build_problem(level)
+    load = score(problem, strongest_ap_allocation(problem, least_delay=False)).headroom or 1.0
+    for _ in range(_TRIES):
+        load *= _LIGHT
+        plan = solve(scaled(level, load), time_limit_s=time_limit_s, seed=seed)
+        if plan.status == "stable":
+            break
+    return load * (plan.summary.headroom or 0.0), plan
+
+
+def loads_up_to(limits: list[float]) -> list[float]:
+    """Round loads that span the algorithms' limits, with at least one that each can carry."""
+    limits = [limit for limit in limits if limit > 0] or [1.0]
+    loads = [fraction * max(limits) for fraction in _SWEEP]
+    if loads[0] > 0.7 * min(limits):
+        loads.insert(0, 0.5 * min(limits))
+    return sorted({float(f"{load:.2g}") for load in loads})
+
+
+def _with_devices(snapshot: Snapshot, changes: Callable[[Device], dict[str, Any]]) -> Snapshot:
+    reports = [
+        report.model_copy(
+            update={"devices": [d.model_copy(update=changes(d)) for d in report.devices]}
+        )
+        for report in snapshot.reports
+    ]
+    return snapshot.model_copy(update={"reports": reports})

@@ -1,0 +1,60 @@
+"""The network to compare on: a snapshot file or a built-in scenario, with changed settings."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from controller.contract.errors import InputError, parse
+from controller.contract.snapshot import Snapshot
+from controller.simulation.scenarios import LAYOUTS, UNLICENSED_BAND, scenario
+from metroran.files.documents import read_document
+
+
+def load_source(
+    name: str,
+    *,
+    seed: int = 1,
+    unlicensed: bool = False,
+    streams: int | None = None,
+    settings: Sequence[str] = (),
+) -> Snapshot:
+    """A scenario's name wins over a file of the same name, which `./name` still reaches.
+
+    settings: each `field=value`, such as `energy.price_per_w=0.5`.
+    """
+    if name in LAYOUTS:
+        snapshot = scenario(name, seed=seed)
+    elif Path(name).exists():
+        snapshot = read_document(Path(name), Snapshot)
+    else:
+        raise InputError(f"{name!r} is neither a file nor a scenario ({', '.join(LAYOUTS)})")
+
+    # `joint` honours every setting. Each algorithm is asked in its turn whether it does too.
+    network = snapshot.network.model_dump()
+    network["algorithm"] = "joint"
+    if unlicensed:
+        like = {field: network["bands"][0].get(field) for field in ("bandwidth_hz", "block_hz")}
+        network["bands"].append(UNLICENSED_BAND | like)
+    if streams is not None:
+        network["aps"] = [ap | {"streams": streams} for ap in network["aps"]]
+    for setting in settings:
+        _apply(network, setting)
+    return parse(Snapshot, dict(snapshot) | {"network": network})
+
+
+def _apply(network: dict[str, Any], setting: str) -> None:
+    field, equals, text = setting.partition("=")
+    if not equals or not field.strip():
+        raise InputError(f"expected FIELD=VALUE, not {setting!r}", field="--set")
+    *parents, last = field.strip().split(".")
+    if last == "algorithm":
+        raise InputError("choose algorithms with --algorithms", field="--set")
+    for parent in parents:
+        network = network.setdefault(parent, {})
+        if not isinstance(network, dict):
+            raise InputError(f"{parent} has no fields to set; give its whole value", field="--set")
+    try:
+        network[last] = json.loads(text)
+    except (ValueError, RecursionError):
+        network[last] = text.strip()

@@ -1,0 +1,1 @@
+"""Pictures of plans and results, drawn with matplotlib and no screen."""
