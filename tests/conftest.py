@@ -2,6 +2,8 @@
 
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.services"]
+
 # Seeded, and with no deadline: the first example may wait for a kernel to compile.
 settings.register_profile(
     "seeded",
