@@ -46,6 +46,7 @@ def command(
     association: Annotated[Association | None, _network("Default: single.")] = None,
     objective: Annotated[Objective | None, _network("Default: delay.")] = None,
     sheet: Annotated[str | None, _file("The workbook's sheet.", "NAME")] = None,
+    ap_sheet: Annotated[str | None, _file("The sheet of --ap-table.", "NAME")] = None,
     header_row: Annotated[int | None, _file("The row of column names.", "NUMBER")] = None,
     encoding: Annotated[str | None, _file("A code page, such as cp1251.", "NAME")] = None,
     decimal: Annotated[Literal[".", ","] | None, _file("The decimal mark.")] = None,

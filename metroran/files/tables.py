@@ -92,7 +92,7 @@ def read_table(
     if best.sheet.name and len(rivals) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(map(repr, rivals))} could each be the table; "
-            "choose one with --sheet"
+            "choose one with --sheet, or for an AP table --ap-sheet"
         )
     return Table(path, best.sheet, best.header, _units(best.sheet, best.header))
 

@@ -63,12 +63,12 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> Text:
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{path} is not text: it is {what}")
+    if encoding is not None:
+        _require_known(encoding)
     encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     guessed = False
     try:
         content = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"there is no encoding {encoding!r}; try one like cp1251") from None
     except UnicodeDecodeError as error:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
@@ -101,6 +101,13 @@ def garbled_word(text: str) -> re.Match[str] | None:
         ):
             return match
     return None
+
+
+def _require_known(encoding: str) -> None:
+    try:
+        b"text".decode(encoding, "replace")
+    except (LookupError, ValueError):
+        raise InputError(f"there is no encoding {encoding!r}; try one like cp1251") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:

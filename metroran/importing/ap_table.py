@@ -19,6 +19,7 @@ def read_ap_table(path: Path, options: ImportOptions, account: Account) -> dict[
         path,
         lambda name: names.has_role(name, names.AP_TABLE) or names.key(name) in keys,
         encoding=options.encoding,
+        sheet=options.ap_sheet,
     )
     ids, roles = _columns(table, options)
     cells = Cells(table, list(roles.values()), options.decimal)

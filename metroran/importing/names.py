@@ -31,7 +31,7 @@ DEVICE_FACTS: Aliases = {
 AP_FACTS: Aliases = {
     "max_power_dbm": _POWER,
     "reference_power_dbm": ("referencepower", "rspower", "referencepowerdbm"),
-    "tier": ("tier",),
+    "tier": ("aptier",),
 }
 SURVEY: Aliases = {
     "device": ("device", "deviceid", "ue", "ueid", "client", "station", "point", "location"),
@@ -40,11 +40,12 @@ SURVEY: Aliases = {
     **DEVICE_FACTS,
     **AP_FACTS,
 }
-# Beside readings, a column called "power" could be the received power. In an AP table it cannot.
+# Beside readings, "power" could be the received power and "tier" a subscriber's. Here they cannot.
 AP_TABLE: Aliases = {
     "ap": (*_AP, "id", "name"),
     **AP_FACTS,
     "max_power_dbm": (*_POWER, "power"),
+    "tier": ("tier", "aptier"),
     **POSITION,
 }
 _READING = re.compile(r"pathloss|rsrp|rssi|^(pl|loss|rss|signal|signalstrength)$")

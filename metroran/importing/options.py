@@ -37,6 +37,7 @@ class ImportOptions(Model):
     repeats: Repeats = "refuse"
 
     ap_table: Path | None = None
+    ap_sheet: str | None = None
     power_dbm: float | None = Field(default=None, ge=-30, le=90)
     reference_power_dbm: float | None = Field(default=None, ge=-90, le=90)
     subcarrier_hz: float | None = Field(default=None, ge=1e3, le=1e7)

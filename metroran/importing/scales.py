@@ -37,7 +37,7 @@ _COORDINATE = Quantity(-1e8, 1e8, {"m": 1.0, "km": 1e3}, may_be_large=True, disp
 
 QUANTITIES = {
     "traffic_bps": Quantity(0, 1e13, _RATES, may_be_large=True),
-    "priority": Quantity(1e-3, 1e3, {}),
+    "priority": Quantity(1e-3, 1e3, {}, dispensable=True),
     "noise_dbm": Quantity(*PLAUSIBLE["noise_dbm"], _DBM, dispensable=True),
     "max_power_dbm": Quantity(-30, 90, _DBM),
     "reference_power_dbm": Quantity(-90, 90, _DBM),

@@ -1,19 +1,20 @@
 """CRRM, which shares no code with the controller, checks what a running service promises."""
 
 import asyncio
-import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 pytest.importorskip("CRRM", reason="the crrm extra is not installed")
 
+from metroran.cli import main
 from metroran.crrm.loop import play
 from metroran.crrm.radio import SUBBANDS, CrrmRadio
 from metroran.crrm.scoring import default_rates
 from metroran.crrm.settings import Settings
 from metroran.crrm.translation import cell_id, measurements
-from tests.services import METRORAN, environment, path
+from tests.services import path
 
 
 def rounds(stack, network_id, **settings):
@@ -41,13 +42,14 @@ def test_with_a_radios_reports_promises_nearly_hold_and_the_plan_beats_the_defau
     assert stack.status(network_id)["adoption"] == 1
 
 
-def test_the_command_plays_rounds_in_which_devices_move(stack):
-    command = [*METRORAN, "crrm", "--cells", "7", "--rounds", "2", "--objective", "delay"]
-    variables = environment(url=stack.url, operator_token=stack.token)
-    run = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+def test_the_command_plays_rounds_in_which_devices_move(stack, monkeypatch, capsys):
+    options = ["--cells", "7", "--rounds", "2", "--url", stack.url, "--token", stack.token]
+    monkeypatch.setattr(sys, "argv", ["metroran", "crrm", "--objective", "delay", *options])
+    with pytest.raises(SystemExit) as stopped:
+        main()
     stack.http.delete(path("sim-crrm"))
-    assert run.returncode == 0, run.stderr
-    assert run.stdout.count("gain over the default attachment") == 2
+    assert stopped.value.code == 0
+    assert capsys.readouterr().out.count("gain over the default attachment") == 2
 
 
 def test_a_report_lists_the_serving_cell_and_eight_neighbours_in_whole_decibels():

@@ -115,6 +115,13 @@ def test_an_ap_table_gives_powers_places_and_tiers(imported, tmp_path):
     assert "43 dBm for 1 AP ('q')" in str(result.account)
 
 
+def test_the_ap_tables_sheet_can_be_named(imported, tmp_path):
+    sheets = {name: [["ap", "power"], ["NA", dbm]] for name, dbm in (("old", 20), ("new", 30))}
+    (tmp_path / "aps.xlsx").write_bytes(workbook(**sheets))
+    result = imported(CLEAN, ap_table=tmp_path / "aps.xlsx", ap_sheet="new")
+    assert result.snapshot.network.aps[0].max_power_dbm == 30
+
+
 def test_an_ap_table_for_other_aps_is_refused(imported, tmp_path):
     (tmp_path / "aps.csv").write_text("ap,max_power_dbm\nother,30\n")
     with pytest.raises(InputError, match="has none of the survey's APs"):
@@ -155,6 +162,7 @@ def test_a_default_is_reported_until_its_option_is_given(imported):
         ({"where": "ap=none"}, "rows that fail 'ap=none': 4"),
         ({"power_dbm": math.nan}, "power_dbm"),
         ({"encoding": "klingon"}, "no encoding 'klingon'"),
+        ({"encoding": "idna"}, "no encoding 'idna'"),
         ({"sheet": "data"}, "no sheet 'data'"),
         ({"ap": "ap", "ap_columns": "*"}, "a column per AP"),
         ({"colour": "red"}, "no such field"),

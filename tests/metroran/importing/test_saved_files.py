@@ -51,6 +51,8 @@ SAVED = {
     "traffic given once": CLEAN.replace("95.5,2000000", "95.5,#N/A"),
     "error values": CLEAN + "0,ap-3,#N/A,500000\n#N/A,café,90,1\n0,#REF!,90,500000\n",
     "index column": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.splitlines())),
+    "other columns with familiar names": f"{HEADER},priority,tier,power,location,noise\n"
+    + BODY.replace("\n", ",high,gold,on,roof,loud\n"),
     "a remark of two lines": CLEAN.replace("\n", ',"a, b\nc"\n'),
     "workbook": workbook({"A2": "000"}, notes=[["Made", "today"]], data=ROWS),
     "workbook with a margin": workbook(
