@@ -65,12 +65,16 @@ def _figure(name: str) -> _Reading:
     return read
 
 
+def _version(condition: Condition) -> float | None:
+    return condition.status.plan.version if condition.status.plan else None
+
+
 _GAUGES: dict[str, tuple[str, _Reading]] = {
     "aps": ("Registered APs.", lambda it: it.status.aps),
     "silent_aps": ("APs with no live report.", lambda it: it.status.silent_aps),
     "devices": ("Devices in the live reports.", lambda it: it.status.devices),
     "report_age_seconds": ("Of the oldest live report.", lambda it: it.status.oldest_report_age_s),
-    "plan_version": ("Of the served plan.", lambda it: it.status.plan and it.status.plan.version),
+    "plan_version": ("Of the served plan.", _version),
     "plan_age_seconds": ("Since the served plan was published.", lambda it: it.status.plan_age_s),
     "plan_expires_in_seconds": ("Negative once expired.", lambda it: it.status.plan_expires_in_s),
     "job_overdue_seconds": ("How long the job has waited for a worker.", lambda it: it.overdue_s),

@@ -39,7 +39,19 @@ def openapi() -> dict[str, Any]:
         if path.startswith("/v1"):
             for operation in operations.values():
                 operation["security"] = [{"token": []}]
+    _flatten_tuples(document)
     return document
+
+
+def _flatten_tuples(node: Any) -> None:
+    """Write a position as two numbers. Many tools cannot read `prefixItems`."""
+    if isinstance(node, dict):
+        items = node.get("prefixItems")
+        if items and all(item == items[0] for item in items):
+            node["items"] = node.pop("prefixItems")[0]
+        node = list(node.values())
+    for inner in node if isinstance(node, list) else ():
+        _flatten_tuples(inner)
 
 
 if __name__ == "__main__":

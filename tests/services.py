@@ -21,9 +21,9 @@ from metroran.stack.embedded_store import embedded_store
 
 ROOT = Path(__file__).resolve().parents[1]
 METRORAN = [sys.executable, "-m", "metroran"]
-TOKEN = "the-operator-token-of-the-tests"
+TOKEN = "the-operator-token-of-the-tests-which-is-no-secret"
 # A worker may first have to compile its kernels, on a machine that is busy with other tests.
-PATIENCE_S = 180
+PATIENCE_S = float(os.environ.get("TEST_PATIENCE_S", 180))
 
 
 def wait_for(condition, timeout_s=PATIENCE_S):
@@ -40,6 +40,14 @@ def wait_for(condition, timeout_s=PATIENCE_S):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def has_ended(pid):
+    """True also of a process that no one has reaped yet."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return True
 
 
 def path(network, *more):

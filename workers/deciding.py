@@ -8,7 +8,7 @@ from controller.contract.errors import InputError
 from controller.contract.plan import Plan
 from controller.contract.snapshot import Snapshot
 from controller.contract.status import Figures, Rollback
-from controller.live.assembly import Assembly, transits_of
+from controller.live.assembly import Assembly, Memory, memory_after
 from controller.planning.damping import replan, rescored
 from controller.store.jobs import Documents, Job
 from controller.store.packing import pack, unpack
@@ -57,8 +57,9 @@ def _planned(situation: _Situation) -> Verdict:
         return _paused(situation)
 
     afresh = _reason_to_start_afresh(situation)
+    standing = current and _with_outstanding_handovers(current, situation)
     decision = replan(
-        situation.snapshot, None if afresh else current, time_limit_s=state.live.time_limit_s
+        situation.snapshot, None if afresh else standing, time_limit_s=state.live.time_limit_s
     )
     plan, reason = _with_warnings(decision.plan, situation), afresh or decision.reason
     if state.shadow:
@@ -66,27 +67,31 @@ def _planned(situation: _Situation) -> Verdict:
             shadow_plan=pack(plan), snapshot=pack(situation.snapshot), memory=_memory(situation)
         )
         return Verdict("shadow", reason, Figures.of(plan), documents)
-    if current is None or not _asks_nothing_new(plan, current):
+    if not (current and standing and _asks_nothing_new(plan, standing)):
         if decision.outcome == "kept":
             reason = "the plan is kept, but its devices or APs have changed"
         return _new_version(situation, plan, reason)
     if not situation.job.plan_is_in_force:
         return _new_version(situation, plan, "the plan had expired")
     plan = _with_handovers_of(current, plan)
-    documents = _served_documents(situation, plan, state.last_version)
+    documents = _served_documents(situation, plan, situation.assembly.memory)
     return Verdict("kept", reason, Figures.of(plan), documents)
 
 
 def _paused(situation: _Situation) -> Verdict:
-    memory_only = Documents(memory=_memory(situation))
-    if situation.current is None:
-        return Verdict("paused", "it is paused and has no plan", documents=memory_only)
+    current, documents = situation.current, Documents(memory=_memory(situation))
+    if current is None:
+        return Verdict("paused", "it is paused and has no plan", documents=documents)
     try:
-        figures = Figures.of(_on_latest_reports(situation, situation.current))
+        plan = _on_latest_reports(situation, current)
     except InputError as error:
         reason = f"it is paused on a plan that no longer fits: {error.causes[0].message}"
-        return Verdict("paused", reason, documents=memory_only)
-    return Verdict("paused", "it is paused", figures, memory_only)
+        return Verdict("paused", reason, documents=documents)
+    # The stored plan must stay what the APs have, which still names any device that has left.
+    if _has_same_segments(plan, current):
+        plan = _with_handovers_of(current, plan)
+        documents = replace(documents, plan=pack(plan), snapshot=pack(situation.snapshot))
+    return Verdict("paused", "it is paused", Figures.of(plan), documents)
 
 
 def _rolled_back(situation: _Situation, rollback: Rollback) -> Verdict:
@@ -120,14 +125,32 @@ def _reason_to_start_afresh(situation: _Situation) -> str | None:
     return None
 
 
-def _asks_nothing_new(plan: Plan, current: Plan) -> bool:
-    """Whether every AP would do just what the version in force already tells it to."""
+def _has_same_segments(plan: Plan, current: Plan) -> bool:
     return len(plan.aps) == len(current.aps) and all(
         (new.id, new.asleep, new.segments) == (old.id, old.asleep, old.segments)
-        and {(it.device, it.to) for it in new.handovers}
-        <= {(it.device, it.to) for it in old.handovers}
         for new, old in zip(plan.aps, current.aps, strict=True)
     )
+
+
+def _asks_nothing_new(plan: Plan, current: Plan) -> bool:
+    """Whether every AP would do just what the version in force already tells it to."""
+    new, old = (
+        {(ap.id, it.device, it.to) for ap in whole.aps for it in ap.handovers}
+        for whole in (plan, current)
+    )
+    return new <= old and _has_same_segments(plan, current)
+
+
+def _with_outstanding_handovers(plan: Plan, situation: _Situation) -> Plan:
+    """An AP does a handover once, so a device that has since come back has come by itself."""
+    transits = situation.assembly.memory["transits"]
+    aps = [
+        ap.model_copy(update={"handovers": [it for it in ap.handovers if it.device in transits]})
+        if ap.handovers
+        else ap
+        for ap in plan.aps
+    ]
+    return plan.model_copy(update={"aps": aps})
 
 
 def _with_handovers_of(current: Plan, plan: Plan) -> Plan:
@@ -157,7 +180,8 @@ def _on_latest_reports(situation: _Situation, plan: Plan) -> Plan:
 
 
 def _new_version(situation: _Situation, plan: Plan, reason: str) -> Verdict:
-    documents = _served_documents(situation, plan, situation.job.state.last_version + 1)
+    memory = memory_after(situation.assembly, plan, situation.job.state.last_version + 1)
+    documents = _served_documents(situation, plan, memory)
     parts = {ap.id: stored_part(ap) for ap in plan.aps}
     return Verdict("published", reason, Figures.of(plan), documents, parts)
 
@@ -166,12 +190,11 @@ def _memory(situation: _Situation) -> bytes:
     return pack(to_json(situation.assembly.memory))
 
 
-def _served_documents(situation: _Situation, plan: Plan, version: int) -> Documents:
-    transits = transits_of(situation.snapshot, plan, version)
+def _served_documents(situation: _Situation, plan: Plan, memory: Memory) -> Documents:
     return Documents(
         plan=pack(plan),
         snapshot=pack(situation.snapshot),
-        memory=pack(to_json({**situation.assembly.memory, "transits": transits})),
+        memory=pack(to_json(memory)),
         aim=situation.aim,
     )
 

@@ -78,7 +78,7 @@ def _entry(job: Job, verdict: Verdict, now_us: int) -> PlanEntry | None:
             figures=verdict.figures,
         )
     entry = _renewed(job, now_us) if _is_renewed(job, verdict) else None
-    if entry and verdict.outcome == "kept":
+    if entry and verdict.documents.plan:
         return entry.model_copy(update={"figures": verdict.figures})
     return entry
 

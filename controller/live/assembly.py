@@ -42,7 +42,7 @@ class Failure:
 
 
 class Transit(TypedDict):
-    """A device that a plan hands over."""
+    """A device that a plan hands over, until another AP reports it."""
 
     source: str
     target: str
@@ -93,9 +93,12 @@ def assemble(
 
     oldest_us = now_us - network.live.neighbour_memory_s * 1e6
     known = {name: it for name, it in known.items() if name in placed or it["at_us"] > oldest_us}
+    transits = {}
     for name, transit in memory["transits"].items():
         if name in known and name not in placed and _is_under_way(transit, latest):
-            placed[name] = transit["target"], transit["device"]
+            placed[name], transits[name] = (transit["target"], transit["device"]), transit
+        elif name in placed and placed[name][0] == transit["source"]:
+            transits[name] = transit
 
     by_ap: dict[str, list[Json]] = {ap: [] for ap in latest}
     for ap, device in placed.values():
@@ -112,23 +115,23 @@ def assemble(
         reports=reports,
         restrictions=restrictions.model_copy(update={"backing_off": backing_off}),
     )
-    return Assembly(snapshot, {"devices": known, "transits": memory["transits"]}, warnings)
+    return Assembly(snapshot, {"devices": known, "transits": transits}, warnings)
 
 
-def transits_of(snapshot: Snapshot, plan: Plan, version: int) -> dict[str, Transit]:
-    """The devices of the snapshot that this version of the plan hands over."""
+def memory_after(assembly: Assembly, plan: Plan, version: int) -> Memory:
+    """The memory once this plan is published: its handovers, and earlier ones still under way."""
     moves = {move.device: (ap.id, move.to) for ap in plan.aps for move in ap.handovers}
-    return {
-        device.id: {
-            "source": moves[device.id][0],
-            "target": moves[device.id][1],
-            "version": version,
-            "device": device.model_dump(mode="json"),
-        }
-        for report in snapshot.reports
-        for device in report.devices
-        if device.id in moves
-    }
+    earlier, transits = assembly.memory["transits"], dict[str, Transit]()
+    for report in assembly.snapshot.reports:
+        for device in report.devices:
+            if device.id in moves:
+                source, target = moves[device.id]
+                transits[device.id] = Transit(
+                    source=source, target=target, version=version, device=device.model_dump()
+                )
+            elif device.id in earlier and earlier[device.id]["target"] == report.ap:
+                transits[device.id] = earlier[device.id]
+    return {**assembly.memory, "transits": transits}
 
 
 def _is_under_way(transit: Transit, latest: dict[str, Arrival]) -> bool:
@@ -155,7 +158,9 @@ def _report(
         screen.require_usable(report)
     except ValueError:
         # It may be only something remembered that no longer fits.
-        report = Report.model_validate(header | {"devices": devices[: len(header["devices"])]})
+        own = {device["id"] for device in arrival.report["devices"]}
+        as_sent = [device for device in devices if device["id"] in own]
+        report = Report.model_validate(header | {"devices": as_sent})
         screen.require_usable(report)
     return report
 

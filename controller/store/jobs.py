@@ -115,7 +115,9 @@ async def stage_parts(store: Store, job: Job, parts: dict[str, bytes]) -> None:
     """Write each AP's part where no AP sees it yet, a few at a time so that Redis stays prompt."""
     pairs = list(parts.items())
     for start in range(0, len(pairs), _PARTS_AT_ONCE):
-        chunk = chain[Argument].from_iterable(pairs[start : start + _PARTS_AT_ONCE])
+        chunk: list[Argument] = [
+            it for pair in pairs[start : start + _PARTS_AT_ONCE] for it in pair
+        ]
         await store.run("stage_parts", job.network, job.ticket, *chunk, bulky=True)
 
 

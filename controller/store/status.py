@@ -81,7 +81,10 @@ def _health(
     """The gravest thing that is true."""
     job = state.last_job
     if overdue_s > STALLED_AFTER_S:
-        return "stalled", f"its job has waited {overdue_s:.0f} s for a worker"
+        return (
+            "stalled",
+            f"its job has waited {overdue_s:.0f} s; workers are absent, busy or starting",
+        )
     if not reporting:
         return "waiting", "no AP has a live report"
     if job and state.failures:

@@ -1,0 +1,51 @@
+"""A real worker whose solver misbehaves for networks whose band has a certain name.
+
+Its solver processes import this file too. `GATE` is a folder: the first solve of a `gated` network
+writes its worker's process id to `entered` there, and waits until there is a file `open`.
+"""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+
+def _wait_at_gate():
+    gate = Path(os.environ["METRORAN_GATE"])
+    with suppress(FileExistsError):
+        with (gate / "entered").open("x") as entered:
+            entered.write(f"{os.getppid()} {os.getpid()}")
+        while not (gate / "open").exists():
+            time.sleep(0.01)
+
+
+def _misbehave():
+    from workers import deciding, warming
+
+    replan = deciding.replan
+
+    def faulty_replan(snapshot, current, **options):
+        match snapshot.network.bands[0].id:
+            case "raises":
+                raise ZeroDivisionError("as asked")
+            case "crashes":
+                os.kill(os.getpid(), signal.SIGKILL)
+            case "hangs":
+                time.sleep(3600)
+            case "gated":
+                _wait_at_gate()
+        return replan(snapshot, current, **options)
+
+    # These tests use strongest-ap, which needs no compiled kernel.
+    deciding.replan, warming.warm_up = faulty_replan, lambda: None
+
+
+if __name__ == "__main__":
+    from metroran.cli import main
+
+    sys.argv[1:] = ["worker"]
+    main()
+else:
+    _misbehave()

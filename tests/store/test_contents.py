@@ -1,0 +1,117 @@
+import asyncio
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from controller.contract.controls import Question
+from controller.contract.errors import InputError
+from controller.store import keys, plans, reports, tokens, what_ifs
+from controller.store.errors import BusyError, ChangedError, NotFoundError
+from controller.store.networks import delete_network, read_network, save_network
+from tests import tiny
+from tests.store.steps import control, create, post, run_job
+from tests.tiny import device, report
+
+pytestmark = pytest.mark.anyio
+
+ids = st.text("a:% /{}*\nü3A", min_size=1, max_size=6)
+
+
+@given(ids, ids, st.sampled_from(keys.NETWORK_KEYS))
+def test_no_id_can_reach_into_the_keys_of_another(one, other, name):
+    for rival in (other, f"{one}:{name}", keys.slug(one)):
+        assert rival == one or not f"{keys.slug(rival)}:".startswith(f"{keys.slug(one)}:")
+
+
+async def test_deleting_a_network_leaves_nothing_of_it(store, server):
+    stored = await create(store)
+    await tokens.issue_token(store, "n", stored.revision, "a")
+    await post(store, tiny.reports(failed_handovers=["u"], applied_version=1))
+    await run_job(store)
+    await control(store, shadow=True)
+    await run_job(store)
+    await what_ifs.ask(store, "n", Question())
+    await delete_network(store, "n")
+    left = {key.decode().removeprefix("metroran:") for key in server.redis.scan_iter()}
+    assert left == {"format", "counter", "version_floor", "wakes"}
+
+
+async def test_a_token_is_stored_only_as_its_hash(store, server):
+    token = await tokens.issue_token(store, "n", (await create(store)).revision, "a b")
+    on_disk = b"".join(it.read_bytes() for it in (server.folder / "store").rglob("*.aof"))
+    digest = tokens.digest_of(token.encode())
+    assert digest.encode() in on_disk and token.encode() not in on_disk
+    assert await tokens.read_owner(store, digest) == tokens.Owner("n", "a b")
+
+
+async def test_a_write_that_relied_on_an_older_revision_is_refused(store):
+    old = await create(store)
+    await control(store, paused=True)
+    with pytest.raises(ChangedError):
+        await save_network(store, "n", old, old.network, old.controls)
+    with pytest.raises(ChangedError):
+        await reports.save_reports(store, "n", old.revision, [])
+    assert (await read_network(store, "n")).controls.paused
+
+
+async def test_reports_past_the_limit_on_devices_are_refused_whole(store, monkeypatch):
+    monkeypatch.setattr(reports, "MAX_DEVICES", 3)
+    await create(store)
+    await post(store, tiny.reports())
+    await post(store, tiny.reports())
+    with pytest.raises(InputError, match="at most 3 devices"):
+        await post(store, [report("a"), report("b", *(device(it, b=80) for it in "xyz"))])
+    snapshot = (await reports.read_inputs(store, "n")).assembled().snapshot
+    assert [len(it.devices) for it in snapshot.reports] == [1, 1, 1]
+
+
+async def test_with_no_worker_only_a_few_reports_of_an_ap_are_kept(store):
+    await create(store)
+    for number in range(20):
+        await post(store, [report("a", device(f"u{number}", a=80))])
+    (lines,) = (await reports.read_inputs(store, "n")).reports
+    assert lines.count(b"\n") == 3 and b"u16" in lines and b"u19" in lines
+
+
+async def test_what_ifs_are_bounded_both_waiting_and_answered(store):
+    await create(store)
+    asked = []
+    for _ in range(what_ifs.MAX_KEPT + 1):
+        asked.append(await what_ifs.ask(store, "n", Question()))
+        await what_ifs.answer(store, "n", asked[-1], None)
+    with pytest.raises(NotFoundError):
+        await what_ifs.read_what_if(store, "n", asked[0].id)
+    with pytest.raises(BusyError):
+        for _ in range(what_ifs.MAX_PENDING + 1):
+            await what_ifs.ask(store, "n", Question())
+
+
+async def test_calls_made_together_each_get_their_own_answer(store):
+    for name in "xy":
+        await create(store, name, aps=[name])
+    names = ["x", "missing", "y"] * 200
+    found = await asyncio.gather(*(read_network(store, it) for it in names), return_exceptions=True)
+    answers = ["missing" if isinstance(it, NotFoundError) else it.network.aps[0].id for it in found]
+    assert answers == names
+
+
+async def test_memory_stays_flat_while_devices_come_and_go(store, server, monkeypatch):
+    monkeypatch.setattr("controller.store.jobs.HISTORY_LENGTH", 10)
+    await create(store, live={"neighbour_memory_s": 0.001, "back_off_s": 0.0001})
+
+    async def size_after(rounds):
+        for number in rounds:
+            crowd = {
+                ap: [device(f"{ap}{number:04}-{n}", **{ap: 80}) for n in range(8)] for ap in "abc"
+            }
+            failed = {ap: [it["id"] for it in crowd[ap]] for ap in crowd}
+            await post(store, [report(ap, *crowd[ap], failed_handovers=failed[ap]) for ap in crowd])
+            await run_job(store)
+        names = server.redis.keys()
+        return len(names), sum(len(server.redis.dump(name)) for name in names)
+
+    early_keys, early_bytes = await size_after(range(15))
+    late_keys, late_bytes = await size_after(range(15, 60))
+    assert (await plans.read_plan(store, "n")).entry.version == 60
+    assert late_keys <= early_keys + 2 and late_bytes < 1.1 * early_bytes
