@@ -8,7 +8,7 @@ import typer
 from controller.contract.algorithms import Algorithm
 from controller.contract.errors import parse
 from controller.contract.network import Objective
-from metroran.cli.fleet import _token_of_up
+from metroran.cli.fleet import token_of_up
 from metroran.crrm.settings import Settings
 
 NETWORK = "sim-crrm"
@@ -54,7 +54,7 @@ def command(
 
     if importlib.util.find_spec("CRRM") is None:
         raise OSError("CRRM is not installed; in the project's folder: pip install '.[crrm]'")
-    asyncio.run(_play_aloud(url, token or _token_of_up(url, data_dir), settings))
+    asyncio.run(_play_aloud(url, token or token_of_up(url, data_dir), settings))
 
 
 async def _play_aloud(url: str, token: str, settings: Settings) -> None:

@@ -80,7 +80,7 @@ def command(
     snapshot = _snapshot(scenario, load, seed).changed(**_given(settings))
     fleet = Fleet(
         url,
-        token or _token_of_up(url, data_dir),
+        token or token_of_up(url, data_dir),
         network=network or f"sim-{Path(scenario).stem}",
         world=World(snapshot, parse(Dynamics, _given(dynamics)), seed),
         replace=replace or not network,
@@ -116,7 +116,7 @@ def _snapshot(name: str, load: float | None, seed: int) -> "Snapshot":
     return parse(Snapshot, fields)
 
 
-def _token_of_up(url: str, data_dir: Path | None) -> str:
+def token_of_up(url: str, data_dir: Path | None) -> str:
     """The token that `metroran up` keeps. It is never sent to another machine unasked."""
     from metroran.client.connection import checked_url, is_loopback
     from metroran.stack.data_folder import TOKEN_FILE, default_folder
