@@ -35,7 +35,7 @@ def anneal(
 
     between: called before each sweep with the patterns and the progress, from 0 to 1.
     """
-    scale = np.zeros(patterns.links.n_aps)
+    scale: Floats = np.zeros(patterns.links.n_aps)
     for progress in schedule(sweeps, request):
         if between:
             patterns = between(patterns, progress)

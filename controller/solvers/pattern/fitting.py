@@ -5,6 +5,8 @@ are laid on the band's blocks, each device is narrowed to one AP if it must be, 
 annealed again with the interference of every AP that a device lists.
 """
 
+import math
+
 import numpy as np
 
 from controller.arrays import Floats
@@ -19,6 +21,8 @@ from controller.solvers.pattern.pursuit import merit_under
 from controller.solvers.request import Request
 
 _MOST_SLICES = 32
+_FULL_LENGTH_SLICES = 12
+"""A sweep here costs more than in the model, so more slices than this get fewer sweeps."""
 _MASTER_STEPS = 40
 _FADING = np.linspace(0.08, 0.6, 30)
 """The points in the annealing at which the links that will not be kept lose credit."""
@@ -39,22 +43,27 @@ def fitted(
     rng: np.random.Generator,
     request: Request,
 ) -> Patterns:
-    """The best of the model's patterns as they are and, with `revise`, annealed again."""
+    """The best of full reuse, the model's patterns and, with `revise`, those annealed again."""
     settings = problem.network.pattern
-    start = modelled.over(hoods.actual)
-    as_found = start
+    start = as_found = modelled.over(hoods.actual)
     if problem.channel.block_edges_hz is not None:
         as_found = start.spread_over(slice_widths(problem, settings.max_patterns))
+    # A few blocks hold only a few of the patterns, and those may leave a device with nothing.
+    reuse = Patterns.full_reuse(hoods.actual, hoods.traffic)
+    found = [_finished(problem, reuse, prices.afresh(), request.part(0.02))]
     if not settings.revise:
-        return _finished(problem, as_found.copy(), prices, request, fade=True)
+        found.append(_finished(problem, as_found, prices, request, fade=True))
+        return max(found, key=merit_under(prices))
 
-    as_found = _finished(problem, as_found.copy(), prices, request.part(0.05))
+    if len(modelled) > 1:
+        found.append(_finished(problem, as_found.copy(), prices.afresh(), request.part(0.05), 3))
     count = affordable_slices(hoods.actual, min(settings.max_patterns, _MOST_SLICES), request)
     patterns = start.spread_over(slice_widths(problem, count))
     between = _Fading() if problem.network.association == "single" else None
-    sweeps = min(settings.sweeps, settings.sweeps * 12 // len(patterns)) or 1
+    sweeps = math.ceil(settings.sweeps * min(_FULL_LENGTH_SLICES / len(patterns), 1))
     patterns = anneal(patterns, prices, sweeps, rng, request.part(0.88), between=between)
-    return max(as_found, _finished(problem, patterns, prices, request), key=merit_under(prices))
+    found.append(_finished(problem, patterns, prices, request))
+    return max(found, key=merit_under(prices))
 
 
 def renewed(
@@ -86,6 +95,7 @@ def _finished(
     patterns: Patterns,
     prices: Prices,
     request: Request,
+    steps: int = _MASTER_STEPS,
     *,
     fade: bool = False,
 ) -> Patterns:
@@ -97,7 +107,7 @@ def _finished(
                 patterns = _faded(patterns, credit)
                 master.optimised(patterns, prices, 3, request, fixed_widths=on_grid)
         patterns = _faded(patterns, 0.0)
-    best = master.optimised(patterns, prices, _MASTER_STEPS, request, fixed_widths=on_grid)
+    best = master.optimised(patterns, prices, steps, request, fixed_widths=on_grid)
     return best if on_grid else master.tidied(best, prices, request)
 
 

@@ -32,7 +32,7 @@ def relaxed_bound(program: Program, request: Request) -> float | None:
     """An upper bound on the linear program, or None if HiGHS had no dual solution in time.
 
     The bound is computed from HiGHS's row duals by weak duality. It therefore holds whatever the
-    solver's tolerances were, and even if the deadline stopped it early.
+    solver's tolerances were.
     """
     highs = _loaded(program, request, solver="ipx", run_crossover="off")
     _set(highs, ipm_optimality_tolerance=1e-5)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from controller.arrays import Floats
 from controller.solvers.pattern.highs import Program, best_vertex
 from controller.solvers.pattern.patterns import Patterns
 from controller.solvers.pattern.prices import Cost, Prices
@@ -13,8 +14,9 @@ from controller.solvers.request import Request
 SLACK = 0.03
 """Of the costs used here and in pricing; see `Prices.cost`."""
 
-_SETTLED = 3e-5
+_SETTLED = 5e-6
 _HALVINGS = 12
+_MOMENTUM = 0.9
 # As in `radio.rounding`: a width, and the part of a device's rate that is worth such a width.
 _SLIVER = 1e-3
 _MISSED = 0.005
@@ -28,11 +30,12 @@ def optimised(
     `patterns` and `prices` are left at the last step, which need not be the best one.
     """
     best, rate = patterns.copy(), patterns.rate
+    drift: Floats = np.zeros(len(patterns))
     for _ in range(steps):
         cost = prices.cost(rate, SLACK)
         patterns.sweep(*cost, STAY)
         if not fixed_widths:
-            _improve_widths(patterns, cost)
+            drift = _move_widths(patterns, cost, drift)
         before, rate = rate, patterns.rate
         price = prices.price
         prices.learn(cost, rate)
@@ -44,17 +47,29 @@ def optimised(
     return best.merged()
 
 
-def _improve_widths(patterns: Patterns, cost: Cost) -> None:
-    """One damped Newton step."""
-    rate, earned = patterns.rate, patterns.earned
+def _move_widths(patterns: Patterns, cost: Cost, drift: Floats) -> Floats:
+    """One damped Newton step, carried on by the last move, `drift`. Returns this move.
+
+    With the shares held, the cost looks far more curved than it is once they adapt, so Newton's
+    steps alone would creep.
+    """
+    rate, earned, width = patterns.rate, patterns.earned, patterns.width
     slope = cost.slope(rate)
     hessian = (earned * (2 * slope / (rate - cost.floor))) @ earned.T
-    step = newton_target(earned @ slope, hessian, patterns.width) - patterns.width
+    saving = earned @ slope
+    step = newton_target(saving, hessian, width) - width
     for _ in range(_HALVINGS):
         if cost.saving(rate, step @ earned) > 0:
-            patterns.width = np.maximum(patterns.width + step, 0)
-            return
+            break
         step /= 2
+    else:
+        return np.zeros_like(drift)
+    for move in (step + _MOMENTUM * drift * (saving @ drift > 0), step):
+        patterns.width = np.maximum(width + move, 0)
+        patterns.width /= patterns.width.sum()
+        if (patterns.rate - cost.floor > 0.5 * (rate - cost.floor)).all():
+            break
+    return np.asarray(patterns.width - width)
 
 
 def tidied(patterns: Patterns, prices: Prices, request: Request) -> Patterns:

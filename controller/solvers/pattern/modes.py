@@ -52,8 +52,8 @@ class Modes:
         return price[self.device] * self.efficiency
 
     def select(self, chosen: Bools) -> "Modes":
-        columns = self.ap, self.device, self.off, self.efficiency
-        return Modes(self.n_aps, *(column[chosen] for column in columns))
+        ap, device = self.ap[chosen], self.device[chosen]
+        return Modes(self.n_aps, ap, device, self.off[chosen], self.efficiency[chosen])
 
     def asks_off(self, aps: Bools) -> Bools:
         """[mode]: it needs one of these APs, [AP], to be off."""

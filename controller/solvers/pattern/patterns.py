@@ -50,7 +50,7 @@ class Patterns:
     def link_rates(self) -> Floats:
         """[device, place]."""
         parts = zip(self.on, self.width, self.share, strict=True)
-        return np.sum([w * share * self.links.efficiency_under(on) for on, w, share in parts], 0)
+        return np.asarray(sum(w * x * self.links.efficiency_under(on) for on, w, x in parts))
 
     def over(self, links: Links) -> "Patterns":
         """A copy in which the devices hear, and may use, other links."""

@@ -98,7 +98,7 @@ class Polytope:
         return vstack(floors, format="csr"), vstack(ceilings, format="csr")
 
     def _pair_key(self, one: Ints, other: Ints) -> Ints:
-        return np.minimum(one, other) * self.modes.n_aps + np.maximum(one, other)
+        return np.asarray(np.minimum(one, other) * self.modes.n_aps + np.maximum(one, other))
 
     def _on(self, one: Ints, other: Ints) -> Ints:
         """The term: both APs are on."""

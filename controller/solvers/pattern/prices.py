@@ -61,6 +61,8 @@ class Prices:
         slack: the least distance from a wanted rate down to its floor, as a fraction of that rate.
         Much slack lets APs switch freely; little makes the cost close to the objective.
         """
+        wanted: Floats
+        span: Floats
         match self.objective:
             case "sum_rate":
                 return Cost.linear(self.price)
@@ -106,18 +108,16 @@ class Prices:
 
     def promise(self, slope: Floats, rate: Floats, value: float) -> float:
         """The fraction of the objective that a pattern worth `value` at these slopes might gain."""
-        has, needs = float(slope @ rate), 0.0
-        if self.objective == "delay" and (rate > self.traffic).all():
-            needs = float(slope @ self.traffic)
+        ratio = rate / self.traffic
+        has, needs = rate, np.zeros_like(rate)
+        if self.objective in ("delay", "capacity") and ratio.min() <= 1:
+            has = self.traffic * ratio.min()
         elif self.objective == "capacity":
-            has = float(slope @ self._targets((rate / self.traffic - 1) / self.priority, rate))
-        return max(value - has, 0.0) / (max(value, has) - needs)
-
-    def _targets(self, margin: Floats, rate: Floats) -> Floats:
-        """[device]: rates that would score no less than these do under `capacity`."""
-        if margin.min() <= 0:
-            return np.asarray(self.traffic * (rate / self.traffic).min())
-        return np.asarray(self.traffic * (1 + self.priority * margin.min()))
+            has = self.traffic * (1 + self.priority * ((ratio - 1) / self.priority).min())
+        elif self.objective == "delay":
+            needs = self.traffic
+        spare = float(slope @ (has - needs))
+        return 1 - spare / max(value - float(slope @ needs), spare, 1e-300)
 
     def _level_rates(self, rate: Floats, slack: float) -> Floats:
         """[device]: rates of one headroom that cost as much as these. Cheap devices get more."""

@@ -17,7 +17,7 @@ from controller.solvers.request import Request
 _BLP_EVERY = 8
 """On a large network, the local search fills the rounds in between."""
 _WINDOWS = 4
-_SMALL_MASTER_STEPS = 25
+_SMALL_MASTER_STEPS = 40
 _LARGE_MASTER_STEPS = 3
 
 

@@ -18,10 +18,11 @@ from controller.solvers.pattern.modes import Modes
 from controller.solvers.pattern.polytope import Polytope
 from controller.solvers.request import Request
 
-ROUNDS = 16
+_ROUNDS = 12
 _STEPS = 100
 _RESTARTS = 2
-_SEARCH_PART = 0.45
+_SEARCH_PART = 0.4
+"""Of the time. HiGHS needs the rest: stopped early, it has no duals to give."""
 # The dual step of a row, relative to the size that its dual is expected to have.
 _ROW_STEP = 0.4
 _RATE_STEP = 1.2
@@ -39,7 +40,7 @@ def relaxation_bound(
     search = request.part(_SEARCH_PART)
     relaxation = _Relaxation(modes, traffic, price)
     relaxation.descend()
-    for _ in range(ROUNDS):
+    for _ in range(_ROUNDS):
         if search.expired():
             break
         relaxation.tighten(rng)

@@ -56,8 +56,7 @@ def search_model(
     if settings.revise and not is_small(modes):
         rounds = settings.max_patterns // 2
         if is_open(best):
-            most = settings.max_patterns - settings.max_patterns // 4
-            count = affordable_slices(hoods.model, most, request)
+            count = affordable_slices(hoods.model, settings.max_patterns - rounds, request)
             best = annealed(best, count, settings.sweeps, request.part(0.85))
     if is_open(best):
         best = pursue(best, prices, modes, proof, settings, rounds, rng, request)
