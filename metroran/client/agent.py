@@ -22,6 +22,7 @@ log = logging.getLogger("metroran.client")
 LONG_POLL_S = 30.0
 _MIN_POLL_S = 1.0
 """Between polls that bring nothing, in case something on the way does not let them wait."""
+_MAX_POLL_PAUSE_S = 2.0
 _MIN_REPORT_GAP_S = 0.1
 
 Activity = Literal["reporting", "fetching", "switching"]
@@ -155,6 +156,9 @@ class Agent:
             if plan is not None and plan != latest:
                 self._schedule.add(plan, self._client.now())
                 self._schedule_changed.set()
+                await asyncio.sleep(
+                    poll_pause_s(plan.effective_at.timestamp() - self._client.now())
+                )
             elif not failures:
                 await asyncio.sleep(asked + _MIN_POLL_S - time.monotonic())
             latest, failures = plan, 0
@@ -222,6 +226,14 @@ class Agent:
     def _went_well(self, activity: Activity) -> None:
         if self.problems.pop(activity, None):
             log.info("AP %r: %s works again", self._client.ap, activity)
+
+
+def poll_pause_s(to_go_s: float) -> float:
+    """The wait before polling again, for a plan that takes effect in `to_go_s`.
+
+    Every AP is being sent that plan now, and a new poll would hold up those still waiting.
+    """
+    return min(max(to_go_s, 0.0), _MAX_POLL_PAUSE_S) * random.uniform(0.5, 1.0)
 
 
 def _key(plan: ServedPlan) -> PlanKey:

@@ -6,6 +6,7 @@ from email.utils import formatdate
 import pytest
 
 from metroran.client import Agent
+from metroran.client.agent import poll_pause_s
 from tests.metroran.client.scripted import HANG_UP, Answer, plan_body, scripted
 from tests.waiting import in_event_loop, until
 
@@ -230,3 +231,8 @@ async def test_an_ap_whose_clock_is_a_day_slow_still_follows_its_plan():
         server.usual_report_answer = Answer(202, {"accepted": 1}, date)
         server.will_answer(plan_body(1, -5, now=tomorrow))
         await until(lambda: agent.applied_version == 1)
+
+
+@pytest.mark.parametrize(("to_go_s", "most_s"), [(-30, 0), (0.5, 0.5), (3600, 2)])
+def test_the_pause_after_a_plan_ends_before_any_later_plan_can_take_effect(to_go_s, most_s):
+    assert all(most_s / 2 <= poll_pause_s(to_go_s) <= most_s for _ in range(100))

@@ -1,0 +1,135 @@
+"""Yang et al.'s section VI again, and their method on metro. Rewrites docs/load-coupled.md's tables.
+
+python -m benchmarks.load_coupled [paper] [metro] [--drops N]
+"""
+
+import argparse
+import time
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from benchmarks import inputs
+from benchmarks.results.markdown import DOCS, rewrite_section, table
+from controller.contract.snapshot import Snapshot
+from controller.planning.planner import solve
+from controller.radio.building import build_problem
+from controller.solvers.load_coupled.association import associate
+from controller.solvers.load_coupled.iteration import iterates
+from controller.solvers.load_coupled.unequal_power import unequal_power
+from controller.solvers.request import Request
+
+PAPER = {
+    "MSINR-MP": 26.02,
+    "MSINR-MP+ICUPA": 30.63,
+    "DGP-MP": 40.43,
+    "IULP": 105.05,
+    "IULP+ICUPA": 109.67,
+}
+"""Tables II and III."""
+POWER_DBM = 46, 38, 38, 30, 30
+PLACES = np.array([[2, 2], [1, 1], [3, 3], [1, 3], [3, 1]]) / 4
+"""In sides of the square. The paper's layout is not given."""
+SIDES_M = 250, 500, 1000
+UNEQUAL = {"load_coupled": {"unequal_power": True}}
+
+
+def five_stations(seed: int, side_m: float) -> Snapshot:
+    """The paper limits neither SINR nor a device's power, so both limits are as wide as can be."""
+    rng = np.random.default_rng(seed)
+    decades = np.log10(np.maximum(cdist(rng.random((50, 2)), PLACES) * side_m, 1))
+    is_femto = np.array(POWER_DBM) == 30
+    loss_db = np.where(is_femto, 37 + 30 * decades, 34 + 40 * decades) + rng.normal(0, 8, (50, 5))
+    aps = [{"id": f"bs-{index}", "max_power_dbm": dbm} for index, dbm in enumerate(POWER_DBM)]
+    devices = [
+        {
+            "id": f"ue-{index}",
+            "traffic_bps": 1,
+            "priority": 2 if index < 20 else 1,
+            "path_loss_db": {ap["id"]: db for ap, db in zip(aps, losses, strict=True)},
+            "noise_dbm": -104,
+        }
+        for index, losses in enumerate(np.maximum(loss_db, 30).tolist())
+    ]
+    network = {
+        "bands": [{"id": "main", "bandwidth_hz": 55 * 180e3, "block_hz": 180e3}],
+        "aps": aps,
+        "objective": "proportional_fair",
+        "algorithm": "load-coupled",
+        "max_sinr_db": 60,
+        "power_budget": {"max_offset_db": 20},
+    }
+    reports = [{"ap": ap["id"], "devices": devices if ap is aps[0] else []} for ap in aps]
+    return Snapshot.model_validate({"network": network, "reports": reports})
+
+
+def utilities(snapshot: Snapshot) -> list[float]:
+    """In the order of `PAPER`, by the paper's model and in its unit, Σ priority × log₂(Mbit/s)."""
+    request = Request()
+    start, *_, end = iterates(build_problem(snapshot), request)
+    found = [
+        start.utility(),
+        start.utility(*unequal_power(start, request)),
+        associate(start, request).utility(),
+        end.utility(),
+        end.utility(*unequal_power(end, request)),
+    ]
+    return [utility / np.log(2) for utility in found]
+
+
+def paper(drops: int) -> str:
+    columns = [[f"{u:.2f}" + _gain(u - PAPER["MSINR-MP"]) for u in PAPER.values()]]
+    for side_m in SIDES_M:
+        found = np.array([utilities(five_stations(seed, side_m)) for seed in range(drops)])
+        errors = found.std(axis=0, ddof=1) / np.sqrt(drops)
+        means = found.mean(axis=0)
+        columns.append(
+            [f"{u:.1f} ± {e:.1f}" + _gain(u - means[0]) for u, e in zip(means, errors, strict=True)]
+        )
+    header = ["Scheme", "Paper", *(f"{side_m:,} m" for side_m in SIDES_M)]
+    return f"{table(header, zip(PAPER, *columns, strict=True))}\n\nEach of ours is {drops} drops."
+
+
+def _gain(difference: float) -> str:
+    return f" ({difference:+.1f})" if difference else ""
+
+
+def metro() -> str:
+    runs = {
+        "`strongest-ap`": {"algorithm": "strongest-ap"},
+        "`load-coupled`": {"algorithm": "load-coupled"},
+        "with `unequal_power`": {"algorithm": "load-coupled"} | UNEQUAL,
+        "and a total-power budget": {"algorithm": "load-coupled", "power_budget": {}} | UNEQUAL,
+        "`joint`": {"algorithm": "joint"},
+    }
+    small, large = (inputs.snapshot(n, objective="proportional_fair") for n in ("hamlet", "metro"))
+    devices = sum(len(report.devices) for report in large.reports)
+    rows = []
+    for name, settings in runs.items():
+        solve(small.changed(**settings))  # Compiles.
+        snapshot = large.changed(**settings)
+        started = time.perf_counter()
+        utility = solve(snapshot).summary.utility
+        taken_s = time.perf_counter() - started
+        rows.append([name, f"{utility:,.0f}", f"{np.exp(utility / devices):.2f}", f"{taken_s:.2f}"])
+    return table(["Plan", "Σ ln(Mbit/s)", "Geometric mean, Mbit/s", "Solve, s"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="paper or metro; by default both")
+    parser.add_argument("--drops", type=int, default=200, help="for each size of the square")
+    options = parser.parse_args()
+    parts = {"paper": lambda: paper(options.drops), "metro": metro}
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if options.drops < 2:
+        parser.error("--drops must be at least 2")
+    for name in options.parts or parts:
+        text = parts[name]()
+        print(text, end="\n\n", flush=True)
+        rewrite_section(DOCS / "load-coupled.md", name, text)
+
+
+if __name__ == "__main__":
+    main()
