@@ -96,7 +96,7 @@ class Damping(Model):
 
     min_improvement: Number = Field(default=0.02, ge=0, le=1)
     """A valid plan is kept unless a new one is better by this fraction."""
-    handover_budget: Number = Field(default=0.02, ge=0, le=1)
+    handover_budget: Number = Field(default=0.05, ge=0, le=1)
     """The fraction of devices, rounded up, that one new plan may move by choice."""
 
 

@@ -39,15 +39,21 @@ def _allocate(problem: Problem, request: Request) -> Allocation:
     if not servable.busy.any():
         # Each device is hopeless, so the algorithm is shown a load at which it can choose powers.
         lighter = reachable.with_traffic(0.1 * solo_bps * reachable.busy)
-        return carry_most(reachable, solver.solve(lighter, request.part(0.5)), request)
+        return carry_most(reachable, _unproven(solver.solve(lighter, request.part(0.5))), request)
     found = solver.solve(servable, request.part(_SOLVER_TIME))
     if not problem.must_carry:
         return found
     if score(servable, found).short.any():
-        return carry_most(reachable, found, request)
+        return carry_most(reachable, _unproven(found), request)
     if (reachable.busy & ~servable.busy).any():
-        return give_leftovers(reachable, found, request)
-    return found
+        return give_leftovers(reachable, _unproven(found), request)
+    return found if (problem.busy == servable.busy).all() else _unproven(found)
+
+
+def _unproven(found: Allocation) -> Allocation:
+    """A certificate or an expected delay says nothing of a network in which some are short."""
+    reason = ("there is no certificate, since some devices are short",) if found.certificate else ()
+    return replace(found, certificate=None, expected_delay_s=None, warnings=found.warnings + reason)
 
 
 def _nothing_to_send(problem: Problem, request: Request) -> Allocation:

@@ -89,8 +89,4 @@ def _search(problem: Problem, start: Allocation, request: Request, aim: Aim) -> 
 
 
 def _changed(found: Allocation, search: Search) -> Allocation:
-    """A certificate or an expected delay said something of `found`, and nothing of this."""
-    warnings = found.warnings
-    if found.certificate:
-        warnings += ("there is no certificate, since some devices are short",)
-    return replace(search.layout.allocation(), idle_aps_send=found.idle_aps_send, warnings=warnings)
+    return replace(found, bands=search.layout.allocation().bands, traffic_split=None)

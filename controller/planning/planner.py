@@ -44,6 +44,11 @@ def solve(
     return checked_plan(problem, rounded(problem, allocation), started, solver_s)
 
 
+def check(snapshot: Snapshot, plan: Plan) -> list[str]:
+    """Every rule that the plan breaks on this snapshot, and every figure that it misstates."""
+    return violations(build_problem(snapshot), plan)
+
+
 def deadline_after(time_limit_s: float | None) -> float:
     if time_limit_s is not None and not time_limit_s > 0:
         raise InputError(f"must be above 0 seconds, not {time_limit_s}", field="time limit")

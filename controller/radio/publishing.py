@@ -1,6 +1,7 @@
 """The one way from an allocation to a plan."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -67,8 +68,11 @@ def plan_of(problem: Problem, allocation: Allocation) -> Plan:
 
 
 def _summary(problem: Problem, allocation: Allocation, figures: Score) -> dict[str, Any]:
-    usual_headroom = score(problem, strongest_ap_allocation(problem, least_delay=False)).headroom
-    usual_delay = score(problem, strongest_ap_allocation(problem, least_delay=True)).mean_delay_s
+    # Today's practice knows nothing of pins, holds or back-off.
+    channels = tuple(replace(channel, can_serve=channel.snr > 0) for channel in problem.channels)
+    usual = replace(problem, channels=channels)
+    usual_headroom = score(usual, strongest_ap_allocation(usual, least_delay=False)).headroom
+    usual_delay = score(usual, strongest_ap_allocation(usual, least_delay=True)).mean_delay_s
     gain = figures.headroom / usual_headroom if figures.headroom and usual_headroom else None
     return {
         "mean_delay_s": _finite(figures.mean_delay_s),

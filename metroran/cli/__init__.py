@@ -1,6 +1,7 @@
 """The `metroran` command. Each subcommand imports what it needs when it runs, so help is quick."""
 
-import importlib.util
+import importlib
+import io
 import sys
 
 import typer
@@ -23,6 +24,8 @@ _COMMANDS = {
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Ids may hold any character.
     app = typer.Typer(
         help="Plan spectrum, power and user association for a whole city.",
         no_args_is_help=True,
@@ -31,8 +34,7 @@ def main() -> None:
     )
     app.callback()(lambda: None)
     for name, module in _COMMANDS.items():
-        if importlib.util.find_spec(f"{__name__}.{module}"):
-            app.command(name)(importlib.import_module(f"{__name__}.{module}").command)
+        app.command(name)(importlib.import_module(f"{__name__}.{module}").command)
     try:
         app()
     except InputError as error:

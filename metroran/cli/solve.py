@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from controller.contract.algorithms import Algorithm
+from controller.contract.errors import InputError
 
 
 def command(
@@ -23,6 +24,8 @@ def command(
     from metroran.files.documents import read_document, write_document
     from metroran.plan_text import describe
 
+    if output.exists() and snapshot.exists() and output.samefile(snapshot):
+        raise InputError("is the snapshot itself, which would be lost", field="--output")
     plan = solve(
         read_document(snapshot, Snapshot), algorithm=algorithm, time_limit_s=time_limit, seed=seed
     )

@@ -3,30 +3,28 @@
 import numpy as np
 
 from controller.arrays import Bools, Floats
-from controller.radio.problem import LOWEST_POWER_DB
 from controller.radio.rounding import MIN_SHARE, settable_power
 from controller.solvers.refine.costs import Aim
-from controller.solvers.refine.lanes import LANES
-from controller.solvers.refine.mesh import POWER_FLOOR
 from controller.solvers.refine.search import Search
 from controller.solvers.refine.steps import renormalise
 
 _SMALL_SHARE = 0.02
 _MINOR_GRANT = 0.15
 """Of the device's largest."""
-_RANGE_ROUNDS = LANES + 8
+_MUTED_BELOW = 0.05, 0.12, 0.2, 0.3, 0.4, 0.5
+"""Round by round, the part of its lowest power under which a slice is muted."""
 
 
 def finish(search: Search) -> None:
     """Drop dust, keep to each AP's range and steps, and settle after each."""
     layout, mesh = search.layout, search.mesh
     levels = layout.problem.power_levels
-    lowest = 10 ** (levels.lowest_db / 10)
-    if (levels.lowest_db[mesh.power_is_free] > LOWEST_POWER_DB).any():
-        _raise_floors(search, lowest)
     search.cost()
-    _drop_dust(search, lowest)
-    _set_floors(search, lowest)
+    _drop_dust(search)
+    _decide_part_time_slices(search)
+    _level_harmless_powers(search)
+    mesh.floor[:] = mesh.lowest
+    mesh.power[:] = np.maximum(mesh.power, (mesh.power > 0) * mesh.lowest[:, None])
     search.run(search.recipe.settle, time_share=0.5)
     if levels.step_db.any():
         for band, width_hz in enumerate(layout.widths_hz):
@@ -36,11 +34,21 @@ def finish(search: Search) -> None:
         search.run(search.recipe.warm, time_share=0.5)
 
 
-def _set_floors(search: Search, lowest: Floats) -> None:
+def _level_harmless_powers(search: Search) -> None:
+    """Above the SINR cap a power has no slope, and would stay wherever chance had left it."""
     mesh = search.mesh
-    mesh.lowest[:] = lowest
-    raised = (mesh.power > 0) & mesh.power_is_free[:, None]
-    mesh.power[:] = np.where(raised, np.maximum(mesh.power, mesh.lowest[:, None]), mesh.power)
+    if not mesh.budget_norm and not mesh.power_price.any():
+        harmless = _heard_only_by_their_own(search) & mesh.power_is_free
+        mesh.power[:, harmless] = mesh.power[:, harmless] > 0
+
+
+def _heard_only_by_their_own(search: Search) -> Bools:
+    """[AP]: some device hears it, and it is the only link of each one that does."""
+    mesh = search.mesh
+    serves = np.arange(mesh.heard.shape[2]) < (mesh.links == 1)[:, :, None]
+    harmless = search.serving()
+    harmless[mesh.heard[(mesh.snr > 0) & ~serves]] = False
+    return harmless
 
 
 def _earnings(search: Search) -> tuple[Floats, np.ndarray]:
@@ -60,13 +68,13 @@ def _on_cells(search: Search, flags: Bools, aps: np.ndarray) -> Bools:
     return found
 
 
-def _drop_dust(search: Search, lowest: Floats) -> None:
+def _drop_dust(search: Search) -> None:
     """Zero the small grants that their devices can do without, and mute what is then unused."""
     mesh = search.mesh
     earned, aps = _earnings(search)
     share = mesh.share[:, : earned.shape[1]]
     power = mesh.power[np.arange(len(aps))[:, None, None], aps]
-    small = (share < _SMALL_SHARE) | (power < lowest[aps][..., None])
+    small = (share < _SMALL_SHARE) | (power < 0.5 * mesh.lowest[aps][..., None])
     dust = small & (earned < _MINOR_GRANT * earned.max(axis=(0, 1)).max(axis=1)[:, None])
     if search.aim in (Aim.CARRY, Aim.SUM_RATE) or search.goal.best_effort.any():
         # A device that was given up keeps only what it holds in earnest.
@@ -76,26 +84,22 @@ def _drop_dust(search: Search, lowest: Floats) -> None:
     renormalise(mesh, search.layout.everything)
 
 
-def _raise_floors(search: Search, lowest: Floats) -> None:
-    """Lift the floors gradually to each AP's lowest power.
+def _decide_part_time_slices(search: Search) -> None:
+    """Mute, the faintest first, the slices that stay well below their AP's lowest power.
 
-    In each round an AP mutes the one slice, if any, where the floor harms others most beyond what
-    the slice gives its own devices, and never a slice that one of them leans on.
+    A slice that gives a device its largest grant is never muted; `finish` raises it instead.
     """
     mesh = search.mesh
-    _drop_dust(search, np.full(len(lowest), 2 * POWER_FLOOR))
-    for done in range(1, _RANGE_ROUNDS + 1):
-        floor = POWER_FLOOR * (lowest / POWER_FLOOR) ** min(done / LANES, 1) ** 0.5
-        _set_floors(search, floor)
-        search.run(search.recipe.warm.lasting(20), time_share=0.1)
-        search.update_prices()
-        earned, aps = _earnings(search)
-        leaned_on = _on_cells(search, earned > 0.6 * earned.sum(axis=(0, 1, 3))[:, None], aps)
-        at_floor = (mesh.power <= 1.05 * floor[:, None]) & mesh.power_is_free[:, None]
-        waste = (mesh.harm * mesh.power - mesh.price) * (at_floor & ~leaned_on)
-        by_ap = waste.transpose(1, 0, 2).reshape(len(lowest), -1)
-        muting = np.flatnonzero(by_ap.max(axis=1) > 0)
-        group, lane = np.divmod(by_ap[muting].argmax(axis=1), LANES)
-        mesh.power[group, muting, lane] = 0
-        if search.expired():
+    for part in _MUTED_BELOW:
+        faint = (mesh.power > 0) & (mesh.power < _MUTED_BELOW[-1] * mesh.lowest[:, None])
+        if not faint.any() or search.expired():
             return
+        search.cost()
+        earned, aps = _earnings(search)
+        largest = (earned >= earned.max(axis=(0, 1)).max(axis=1)[:, None]) & (earned > 0)
+        muted = (
+            faint & (mesh.power < part * mesh.lowest[:, None]) & ~_on_cells(search, largest, aps)
+        )
+        if muted.any():
+            mesh.power[muted] = 0
+            search.run(search.recipe.settle, time_share=0.15)

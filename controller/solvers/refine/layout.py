@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from controller.arrays import Bools, Floats, Ints
 from controller.radio.allocation import Allocation, BandAllocation, Grants
@@ -53,6 +55,11 @@ class Layout:
         """[band, device, link]."""
         return np.arange(self.mesh.share.shape[1]) < self.mesh.links[:, :, None]
 
+    def set_lowest(self, fraction: float) -> None:
+        """Let the free APs' lowest powers be this fraction of what they really are."""
+        real = 10 ** (self.problem.power_levels.lowest_db / 10) * self.mesh.power_is_free
+        self.mesh.lowest[:] = np.maximum(fraction * real, 1e-3 * POWER_FLOOR)
+
     def goal(self, aim: Aim) -> Goal:
         problem, devices = self.problem, self.devices
         packet = problem.network.mean_packet_bits / MEGA
@@ -98,9 +105,7 @@ def lay_out(
     `candidates` with the strongest others. Under single association it keeps at most `candidates`.
     `room` is how many links a device may come to have later.
     """
-    busy = np.flatnonzero(problem.busy)
-    # Devices of one AP lie together, so that they find its values in the cache.
-    devices = busy[np.argsort(problem.channels[0].heard[busy, 0], kind="stable")]
+    devices = _street_by_street(problem)
     held_hz = [
         _spectrum_held_hz(channel, band)[devices]
         for channel, band in zip(problem.channels, start.bands, strict=True)
@@ -121,12 +126,23 @@ def lay_out(
     mesh = _empty_mesh(problem, widths_hz, links, room)
     layout = Layout(problem, mesh, devices, widths_hz, newcomers)
     layout.mesh.power_is_free[:] = power_is_free & ~problem.held
+    layout.set_lowest(1.0)
     for index, (channel, band) in enumerate(zip(problem.channels, start.bands, strict=True)):
         order = np.argsort(-held_hz[index] - channel.can_serve[devices], axis=1, kind="stable")
         _fill_neighbours(layout, index, order)
         _fill_state(layout, index, band, link_of_slot=np.argsort(order, axis=1))
     renormalise(layout.mesh, layout.everything)
     return layout
+
+
+def _street_by_street(problem: Problem) -> Ints:
+    """The devices with traffic, ordered so that those that hear the same APs find them in the cache."""
+    busy = np.flatnonzero(problem.busy)
+    nearest = problem.channels[0].heard[busy, :3]
+    pairs = np.repeat(nearest[:, 0], nearest.shape[1]), nearest.ravel()
+    graph = csr_array((np.ones(nearest.size, bool), pairs), shape=(problem.n_aps,) * 2)
+    place = np.argsort(reverse_cuthill_mckee(graph))
+    return busy[np.argsort(place[nearest[:, 0]], kind="stable")]
 
 
 def _spectrum_held_hz(channel: Channel, band: BandAllocation) -> Floats:
@@ -196,7 +212,8 @@ def _empty_mesh(
         sinr_gap=problem.sinr_gap,
         leakage=problem.stream_leakage,
         budget_norm=float(budget.norm if budget else 0),
-        lowest=np.full(aps, POWER_FLOOR, np.float32),
+        floor=np.full(aps, POWER_FLOOR, np.float32),
+        lowest=np.zeros(aps, np.float32),
         highest=(10 ** (problem.power_levels.highest_db / 10)).astype(np.float32),
         power_is_free=np.zeros(aps, bool),
         power_price=(problem.network.energy.price_per_w * watts).astype(np.float32),

@@ -14,7 +14,7 @@ from controller.arrays import Bools, Floats, Ints
 
 Indexes = NDArray[np.uint32]
 
-POWER_FLOOR = 1e-5
+POWER_FLOOR = 1e-6
 SHARE_FLOOR = 1e-4
 """Updates multiply, so these floors let an unused slice come back. An exact zero stays zero."""
 FIRST_TRY = 0.05
@@ -46,7 +46,10 @@ class Mesh(NamedTuple):
     """0 under a peak limit."""
 
     # [AP]
+    floor: Floats
+    """No free power that is above 0 falls below this."""
     lowest: Floats
+    """The lowest power at which the AP can really send; see `passes.link_yield`."""
     highest: Floats
     power_is_free: Bools
     power_price: Floats

@@ -13,6 +13,7 @@ from controller.solvers.refine.steps import renormalise
 
 _SLOTS_CONSIDERED = 8
 _NEIGHBOURS_OPENED = 4
+_DEVICES_PER_MOVE = 300
 _ARRIVAL_SHARE = 0.3
 _ARRIVAL_POWER = 0.03
 _WORTH_TRYING = -0.05
@@ -44,7 +45,7 @@ def apply(search: Search, move: Move) -> None:
     groups = mesh.band_of == band
     mesh.share[groups, 0, device], mesh.share_drift[groups, 0, device] = _ARRIVAL_SHARE, 0
     if mesh.power_is_free[ap]:
-        lowest = _ARRIVAL_POWER * min(mesh.highest[ap], 1)
+        lowest = max(_ARRIVAL_POWER * min(mesh.highest[ap], 1), _ARRIVAL_SHARE * mesh.lowest[ap])
         mesh.power[groups, ap] = np.maximum(mesh.power[groups, ap], lowest)
 
 
@@ -70,23 +71,25 @@ def try_moves(search: Search, moves: Sequence[Move], least_saving: float = 0.0) 
     return False
 
 
-def reassociate(search: Search, trials: int, budget: int | None, stickiness: float = 0.0) -> int:
-    """Try the most promising moves, and return how many were made. Devices have one link a band.
+def reassociate(search: Search, patience: int, budget: int | None, stickiness: float) -> None:
+    """Try the most promising moves until `patience` fail in a row. Devices have one link a band.
 
     stickiness: a move must save this fraction of what the device's rate is worth.
     """
     tried: set[Move] = set()
     made = 0
-    while True:
-        made_before = made
+    while made != budget:
+        made_before, failures = made, 0
         for move, worth in _promising(search, stickiness):
-            if len(tried) >= trials or made == budget or search.expired():
-                return made
+            if failures == patience or made == budget or search.expired():
+                break
             if move not in tried:
                 tried.add(move)
-                made += try_moves(search, [move], stickiness * worth)
-        if made == made_before:
-            return made
+                has_paid = try_moves(search, [move], stickiness * worth)
+                made, failures = made + has_paid, 0 if has_paid else failures + 1
+        # Fresh prices are worth their cost only after many moves.
+        if made - made_before < max(1, len(search.layout.devices) // _DEVICES_PER_MOVE):
+            return
 
 
 def _promising(search: Search, stickiness: float) -> Iterator[tuple[Move, float]]:

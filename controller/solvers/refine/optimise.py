@@ -14,11 +14,13 @@ from controller.solvers.refine.streams import choose_streams
 MAX_LINKS = 12
 """How many APs may share one device on a band."""
 
-_COLD_TRIALS = 80
-_WARM_TRIALS = 12
-_BOTTLENECK_ROUNDS = 45
+_PATIENCE = 15
+_PATIENCE_WHEN_CALM = 3
+_CALM = 0.01
+"""If the first warm steps gain less than this fraction of the cost, little has changed."""
+_BOTTLENECK_ROUNDS = 54
 _STREAM_ROUNDS = 24
-_STICKINESS = 0.1
+_STICKINESS = 0.04
 _NEARLY_STABLE = 0.7
 
 
@@ -30,7 +32,7 @@ def from_cold(search: Search) -> None:
     """Choose every device's links, and the powers and shares with them."""
     everyone = search.layout.everything.devices
     search.run(search.recipe.cold, released=everyone, time_share=0.6)
-    _improve_association(search, _COLD_TRIALS, None, 0.0)
+    _improve_association(search, _PATIENCE, None, 0.0)
     _use_streams(search, _STREAM_ROUNDS)
     stabilise(search, None)
 
@@ -42,15 +44,20 @@ def from_warm(search: Search, newcomers: Indexes, budget: int | None) -> None:
         steps = recipe.cold.steps * min(0.1 + 3 * len(newcomers) / len(everyone), 1)
         stage = replace(recipe.warm, steps=round(steps), commit=recipe.cold.commit)
         search.run(stage, released=newcomers if search.single else everyone, time_share=0.5)
-    search.run(recipe.warm, released=None if search.single else everyone, time_share=0.5)
-    trials = _WARM_TRIALS if budget is None else _WARM_TRIALS + 2 * budget
-    _improve_association(search, trials, budget, _STICKINESS)
+    released, before = None if search.single else everyone, search.cost()
+    after = search.run(recipe.warm, released=released, time_share=0.5)
+    is_calm = before - after < _CALM * abs(before) and not len(newcomers)
+    if not is_calm and recipe.rework:
+        checkpoint = search.checkpoint()
+        if search.run(recipe.rework, released=released, time_share=0.5) > after:
+            checkpoint.restore()
+    _improve_association(search, _PATIENCE_WHEN_CALM if is_calm else _PATIENCE, budget, _STICKINESS)
     _use_streams(search, _STREAM_ROUNDS // 6)
     stabilise(search, budget)
 
 
 def _improve_association(
-    search: Search, trials: int, budget: int | None, stickiness: float
+    search: Search, patience: int, budget: int | None, stickiness: float
 ) -> None:
     """Standby power is saved by emptying APs, which is done with one link a device. Under multi
     association the devices then spread again, over the APs that stay awake."""
@@ -68,7 +75,7 @@ def _improve_association(
     if search.single and search.aim == Aim.CAPACITY:
         relieve(search, _BOTTLENECK_ROUNDS if budget is None else _BOTTLENECK_ROUNDS // 3, budget)
     elif search.single:
-        reassociate(search, trials, budget, stickiness)
+        reassociate(search, patience, budget, stickiness)
     if saves_standby:
         keep_asleep(search)
     if spreads_again:

@@ -22,32 +22,46 @@ from controller.solvers.refine.mesh import SHARE_FLOOR, Indexes, Mesh, Scope
 
 _TINY = 1e-30
 _MAX_DRIFT = 0.6
+_KINK = 8.0
 _CAP_BLUR = 0.15
 """The slope of the rate fades over this fraction on each side of the SINR cap."""
 
 
 @inlined
-def disturbance(signal: Lanes, received: Lanes, streams: Lanes, leakage: float) -> Lanes:
+def _disturbance(signal: Lanes, rest: Lanes, streams: Lanes, leakage: float) -> Lanes:
     """The denominator of the SINR, with the signal counted at the power of all streams."""
-    return streams * most(received - signal, 1.0) + leakage * (streams - 1.0) * signal
+    return streams * rest + leakage * (streams - 1.0) * signal
 
 
 @inlined
-def nats(sinr: Lanes, max_sinr: float, sinr_gap: float) -> Lanes:
+def _nats(sinr: Lanes, max_sinr: float, sinr_gap: float) -> Lanes:
     """ln(1 + SINR/gap), kept above 0 where float32 would round the sum to 1."""
     usable = least(sinr, max_sinr) * (1.0 / sinr_gap)
     return most(log(1.0 + usable), least(usable, 1e-6))
 
 
 @inlined
+def link_yield(
+    mesh: Mesh, snr: float, power: Lanes, lowest: float, rest: Lanes, streams: Lanes
+) -> Lanes:
+    """Nats per hertz for a share of 1. `rest` is all else that the device hears, noise included.
+
+    A power below the AP's lowest stands for sending at the lowest for that part of the time. The
+    yield is then linear in the power, which drives it to one end or the other.
+    """
+    sent = most(power, lowest)
+    sinr = snr * sent / _disturbance(snr * sent, rest, streams, mesh.leakage)
+    return power / sent * streams * _nats(sinr, mesh.max_sinr, mesh.sinr_gap)
+
+
+@inlined
 def would_yield(mesh: Mesh, group: int, device: int, slot: int, power: Lanes) -> Lanes:
     """The rate on each slice for a share of 1, were this neighbour to serve at this power."""
     band = mesh.band_of[group]
-    cell, snr = (group, mesh.heard[band, device, slot]), mesh.snr[band, device, slot]
-    rest = most(load(mesh.received, (group, device)) - snr * load(mesh.power, cell), 1.0)
-    signal, at_once = snr * power, load(mesh.streams, cell)
-    sinr = signal / disturbance(signal, signal + rest, at_once, mesh.leakage)
-    return at_once * load(mesh.worth, group) * nats(sinr, mesh.max_sinr, mesh.sinr_gap)
+    ap, snr = mesh.heard[band, device, slot], mesh.snr[band, device, slot]
+    rest = most(load(mesh.received, (group, device)) - snr * load(mesh.power, (group, ap)), 1.0)
+    per_hz = link_yield(mesh, snr, power, mesh.lowest[ap], rest, load(mesh.streams, (group, ap)))
+    return load(mesh.worth, group) * per_hz
 
 
 @lean
@@ -65,12 +79,13 @@ def find_rates(mesh: Mesh, group: int, devices: Indexes) -> None:
             received += snr[device, slot] * load(power, heard[device, slot])
         store(all_received, device, received)
     for device in devices:
-        received = load(all_received, device)
         for link in range(links[device]):
-            ap = heard[device, link]
-            signal, at_once = snr[device, link] * load(power, ap), load(streams, ap)
-            sinr = signal / disturbance(signal, received, at_once, mesh.leakage)
-            whole = at_once * worth * nats(sinr, mesh.max_sinr, mesh.sinr_gap)
+            ap, strength = heard[device, link], snr[device, link]
+            own = load(power, ap)
+            rest = most(load(all_received, device) - strength * own, 1.0)
+            whole = worth * link_yield(
+                mesh, strength, own, mesh.lowest[ap], rest, load(streams, ap)
+            )
             store(yields, (link, device), whole)
             rate = lane_sum(whole * load(share, (link, device)))
             link_rate[device, link] = link_rate[device, link] + rate if adds else rate
@@ -91,19 +106,19 @@ def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
         store(harm, ap, 0.0)
         store(price, ap, 0.0)
     for device in scope.devices:
-        received = load(all_received, device)
         hurt = splat(0.0)  # What one more unit of interference costs, over all the device's links.
         for link in range(links[device]):
             ap, strength = heard[device, link], snr[device, link]
-            signal, at_once = strength * load(power, ap), load(streams, ap)
-            inverse = 1.0 / disturbance(signal, received, at_once, mesh.leakage)
-            sinr = signal * inverse
+            own, at_once = load(power, ap), load(streams, ap)
+            sent = most(own, mesh.lowest[ap])
+            rest = most(load(all_received, device) - strength * own, 1.0)
+            inverse = 1.0 / _disturbance(strength * sent, rest, at_once, mesh.leakage)
+            sinr = strength * sent * inverse
             weighted = link_weight[device, link] * load(share, (link, device))
             below_cap = least(most((no_slope_above - sinr) * fade, 0.0), 1.0)
-            slope = (
-                weighted * worth * at_once * at_once * below_cap / (mesh.sinr_gap + sinr) * inverse
-            )
-            add_to(gain, ap, slope * (strength * most(received - signal, 1.0) * inverse))
+            slope = weighted * worth * at_once * at_once * below_cap * own
+            slope = slope / (sent * (mesh.sinr_gap + sinr)) * inverse
+            add_to(gain, ap, slope * (strength * rest * inverse))
             add_to(price, ap, weighted * load(yields, (link, device)))
             store(mesh.own_hurt, link, slope * sinr)
             hurt += slope * sinr
@@ -188,6 +203,9 @@ def move_powers(mesh: Mesh, group: int, aps: Indexes, pace: float, momentum: flo
         if not mesh.power_is_free[ap]:
             continue
         old, gain = load(power, ap), load(mesh.gain, (group, ap))
+        # Below the lowest power the yield is linear, so its slope is the price over the power.
+        part_time = least(most((1.0 - old / mesh.lowest[ap]) * _KINK, 0.0), 1.0)
+        gain += part_time * (load(mesh.price, (group, ap)) / most(old, _TINY) - gain)
         harm = load(mesh.harm, (group, ap)) + mesh.power_price[group, ap] * portion
         if norm:
             harm += _budget_harm(old, _spending(old, portion, norm), mesh.highest[ap], gain - harm)
@@ -195,6 +213,6 @@ def move_powers(mesh: Mesh, group: int, aps: Indexes, pace: float, momentum: flo
         new = least(old * (1.0 + drift), mesh.highest[ap])
         if norm:
             new *= max(lane_sum(_spending(new, portion, norm)), 1.0) ** (-1 / norm)
-        new = _floored(new, mesh.lowest[ap])
+        new = _floored(new, mesh.floor[ap])
         store(drifts, ap, (new - old) / most(old, _TINY))
         store(power, ap, new)

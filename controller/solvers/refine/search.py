@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from controller.arrays import Bools, Floats, Ints
+from controller.solvers.refine import halves
 from controller.solvers.refine.checkpoint import Checkpoint
 from controller.solvers.refine.costs import Aim, Tuning
 from controller.solvers.refine.layout import Layout
@@ -70,6 +71,8 @@ class Search:
             by_clock = min((time.monotonic() - started) / allowed_s, batch / _MIN_BATCHES)
             progress = min(max(batch / (batches - 1), by_clock), 1.0)
             commitment = stage.commitment_at(progress)
+            if stage.commit[1] > 0 and scope is self.layout.everything:
+                self.layout.set_lowest(commitment**2)
             exclusivity = commitment if self.single and released is not None else 0.0
             if released is not None and exclusivity == 1:
                 self._step(self._tuning(stage, 1.0, scope), scope, 0)
@@ -140,6 +143,9 @@ class Search:
         return Scope(opened.astype(np.uint32), np.flatnonzero(hears).astype(np.uint32), is_open)
 
     def _step(self, tuning: Tuning, scope: Scope, steps: int) -> float:
+        if steps > 1 and len(scope.devices) >= halves.MIN_DEVICES:
+            halves.descend_in_halves(self.mesh, self.goal, tuning, scope, steps)
+            steps = 0
         return descend(self.mesh, self.goal, tuning, scope, steps)
 
     def _tuning(self, stage: Stage, progress: float, scope: Scope) -> Tuning:

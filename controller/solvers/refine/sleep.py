@@ -28,7 +28,7 @@ def put_to_sleep(search: Search, budget: int | None) -> int:
             affordable = budget is None or moved + len(moves) <= budget
             if moves and affordable and try_moves(search, moves):
                 awake[ap] = False
-                mesh.power[:, ap] = np.minimum(mesh.power[:, ap], mesh.lowest[ap])
+                mesh.power[:, ap] = np.minimum(mesh.power[:, ap], mesh.floor[ap])
                 moved += len(moves)
         if moved == moved_before:
             break

@@ -14,7 +14,8 @@ class Stage:
     momentum: float
     sharpness: tuple[float, float]
     commit: tuple[float, float] = (0.1, 0.6)
-    """The part of the stage over which devices are drawn to one AP, and their bands counted apart."""
+    """The part of the stage over which the relaxations are withdrawn: devices are drawn to one AP,
+    their bands are counted apart, and powers are drawn into each AP's range."""
 
     def pace_at(self, progress: float) -> float:
         """High for most of the stage: the jitter shakes the powers out of poor local optima."""
@@ -43,6 +44,8 @@ class Recipe:
     """Around one change, to see whether it pays."""
     settle: Stage
     """After a small correction, such as rounding."""
+    rework: Stage | None = None
+    """After `warm`, if the reports have changed much."""
 
 
 _AT_ONCE = (0.0, 0.0)
@@ -51,6 +54,7 @@ _SMOOTH = Recipe(
     warm=Stage(40, (0.3, 0.08), 0.8, (20, 20), _AT_ONCE),
     trial=Stage(40, (0.6, 0.1), 0.7, (20, 20), _AT_ONCE),
     settle=Stage(20, (0.05, 0.02), 0.7, (20, 20), _AT_ONCE),
+    rework=Stage(250, (0.8, 0.03), 0.95, (4, 20), _AT_ONCE),
 )
 
 RECIPES = {
@@ -61,7 +65,7 @@ RECIPES = {
     Aim.CAPACITY: Recipe(
         cold=Stage(1500, (0.4, 0.04), 0.85, (4, 4), (0.2, 0.6)),
         warm=Stage(500, (0.3, 0.04), 0.85, (4, 4), _AT_ONCE),
-        trial=Stage(300, (0.4, 0.04), 0.85, (4, 4), (0.15, 0.45)),
+        trial=Stage(200, (0.3, 0.04), 0.85, (4, 4), (0.1, 0.4)),
         settle=Stage(120, (0.08, 0.03), 0.8, (4, 4), _AT_ONCE),
     ),
     Aim.CARRY: Recipe(
