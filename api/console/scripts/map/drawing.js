@@ -12,10 +12,11 @@ const LONGEST_LABEL = 22;
 export function sceneOf(city) {
   const [aps, devices] = [[...city.aps.values()], [...city.devices.values()]];
   const inState = (...states) => aps.filter((ap) => states.includes(ap.state));
+  const busiestLast = inState("sending").sort((one, other) => one.load - other.load);
   return {
     aps,
     devices,
-    sending: Map.groupBy(inState("sending"), (ap) => loadColour(ap.load)),
+    sending: Map.groupBy(busiestLast, (ap) => loadColour(ap.load)),
     unplanned: inState("unplanned"),
     asleep: inState("asleep"),
     absent: inState("silent", "down"),
@@ -45,7 +46,7 @@ function drawCity(pen, scene, emphasis) {
   const { context, view, colours } = pen;
   const size = view.markerPx;
   context.globalAlpha = 0.7 * emphasis;
-  for (const [colour, aps] of scene.sending) pen.links(aps, colour, 1);
+  for (const [colour, aps] of scene.sending) pen.links(aps, colour, size < 5 ? 1 : 1.3);
   if (view.spacingPx >= DEVICES_FROM_PX) {
     const dot = size < 5 ? square(pen.devicePx * 0.8) : circle(pen.devicePx);
     pen.fill(scene.devices, dot, colours.muted);
@@ -68,7 +69,7 @@ function drawSelection(pen, { selected, related }) {
   pen.lines(lines(own), colours.text, 1.8);
 
   const shown = [...new Set([selected, ...own, ...related])];
-  for (const thing of shown) {
+  for (const thing of shown.toReversed()) {
     if (thing.kind === "device") {
       pen.fill([thing], circle(pen.devicePx + 1.5), thing.short ? colours.bad : colours.text);
     } else if (thing.state === "sending") {
@@ -89,7 +90,7 @@ export function drawScale(context, view, colours) {
   const [left, bottom] = [14, view.height - 12];
   context.fillStyle = colours.muted;
   context.fillRect(left, bottom, lengthM * view.scale, 2);
-  context.font = "11px system-ui, sans-serif";
+  context.font = "11px Inter, system-ui, sans-serif";
   context.textAlign = "left";
   context.fillText(metres(lengthM), left, bottom - 5);
 }
@@ -115,7 +116,8 @@ class Pen {
   #labelled = [];
 
   constructor(context, view, colours) {
-    Object.assign(this, { context, view, colours, devicePx: Math.max(1.1, view.markerPx * 0.3) });
+    [this.context, this.view, this.colours] = [context, view, colours];
+    this.devicePx = Math.max(1.1, view.markerPx * 0.3);
   }
 
   sizeOf(thing) {
@@ -150,7 +152,7 @@ class Pen {
   label(things, colour) {
     const { context, view } = this;
     this.#labelled = [];
-    Object.assign(context, { font: "11px system-ui, sans-serif", textAlign: "center" });
+    Object.assign(context, { font: "11px Inter, system-ui, sans-serif", textAlign: "center" });
     Object.assign(context, { strokeStyle: this.colours.map, lineWidth: 3, lineJoin: "round" });
     context.fillStyle = colour;
     for (const thing of things) {

@@ -1,11 +1,12 @@
 // Lays out a graph so that distance on the page follows distance in hops.
 //
-// Each connected part is placed by pivot MDS (Brandes and Pich), in time linear in its size, and
+// Each connected part is placed by pivot MDS (Brandes and Pich) and then relaxed, and
 // the parts are set in rows. A node has about one unit of area. Nothing is random.
 
 const PIVOTS = 32;
 const POWER_STEPS = 60;
-const SPREADING_STEPS = 40;
+const RELAXING_STEPS = 60;
+const FIRST_PULL = 0.2;
 const LEAST_GAP = 0.75;
 
 /** `links[node]` lists a node's neighbours by index. Returns `{ x, y }` for each node. */
@@ -16,7 +17,8 @@ export function embed(links) {
   for (const [index, part] of parts.entries()) {
     if (part.length === 1) continue;
     project(pivotDistances(links, part), clouds[index]);
-    spread(clouds[index]);
+    const neighbours = part.map((node) => links[node].map((other) => points[other]));
+    relax(clouds[index], neighbours);
   }
   setInRows(clouds);
   return points;
@@ -109,16 +111,25 @@ function mainAxis(matrix, other) {
   return axis;
 }
 
-/** Pushes apart points that are too close to tell from each other. */
-function spread(cloud) {
-  const cellOf = ({ x, y }) => Math.floor(x / LEAST_GAP) * 65536 + Math.floor(y / LEAST_GAP);
-  const around = [-65536, 0, 65536].flatMap((column) => [column - 1, column, column + 1]);
-  for (let step = 0; step < SPREADING_STEPS; step++) {
-    const cells = Map.groupBy(cloud, cellOf);
-    for (const [cell, points] of cells) {
-      const near = around.flatMap((offset) => cells.get(cell + offset) ?? []);
-      for (const point of points) for (const other of near) pushApart(point, other);
-    }
+/** Draws linked points together, ever more gently, and parts those too close to tell apart. */
+function relax(cloud, neighbours) {
+  const byX = [...cloud];
+  for (let step = 0; step < RELAXING_STEPS; step++) {
+    const pull = FIRST_PULL * Math.max(0, 1 - (1.25 * step) / RELAXING_STEPS);
+    cloud.forEach((point, member) => pullTowards(point, neighbours[member], pull));
+    byX.sort((one, other) => one.x - other.x);
+    byX.forEach((point, rank) => {
+      for (let next = rank + 1; next < byX.length && byX[next].x < point.x + LEAST_GAP; next++) {
+        pushApart(point, byX[next]);
+      }
+    });
+  }
+}
+
+function pullTowards(point, others, pull) {
+  for (const other of others) {
+    point.x += (pull * (other.x - point.x)) / others.length;
+    point.y += (pull * (other.y - point.y)) / others.length;
   }
 }
 
@@ -127,7 +138,7 @@ function pushApart(point, other) {
   const dy = point.y - other.y;
   const gap = Math.sqrt(dx * dx + dy * dy);
   if (gap === 0 || gap >= LEAST_GAP) return;
-  const push = (LEAST_GAP - gap) / gap / 3;
+  const push = (LEAST_GAP - gap) / gap / 2;
   point.x += dx * push;
   point.y += dy * push;
   other.x -= dx * push;

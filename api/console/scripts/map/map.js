@@ -29,6 +29,8 @@ export class CityMap {
   #describe;
   #frame = 0;
   #drag = null;
+  /** A zoom that the operator did not ask for is undone when the selection ends. */
+  #zoomedItself = false;
   #tip = h("div.tip", { hidden: true });
   #spoken = h("p.unseen", { role: "status" });
   #canvas = h("canvas", {
@@ -85,7 +87,7 @@ export class CityMap {
     Object.assign(this.#marks, { selected, related, held: heldAps });
     if (selected && (selected.id !== before?.id || selected.kind !== before.kind)) {
       this.#reveal(selected);
-    }
+    } else if (!selected && this.#zoomedItself) this.#move((view) => view.fit());
     this.#redraw();
   }
 
@@ -108,6 +110,7 @@ export class CityMap {
     const chosenHere = document.activeElement === this.#canvas;
     if (chosenHere) patch(this.#spoken, `${thing.id}: ${this.#describe(thing)}`);
     if (!chosenHere && view.spacingPx < READABLE_SPACING_PX / 2) {
+      this.#zoomedItself ||= view.fitted;
       view.zoom(READABLE_SPACING_PX / view.spacingPx);
       view.centreOn(thing);
     } else if (!view.shows(thing, 12)) view.centreOn(thing);
@@ -120,6 +123,7 @@ export class CityMap {
 
   #move(change) {
     change(this.#view);
+    this.#zoomedItself = false;
     this.#hover(null);
     this.#redraw();
   }

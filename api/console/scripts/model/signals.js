@@ -32,10 +32,10 @@ export function heard(city, device) {
       .flatMap((band) => heardOn(city, device, band.id))
       .filter((signal) => signal.ap)
       .sort((one, other) => other.receivedDbm - one.receivedDbm);
-    const byAp = Map.groupBy(all, (signal) => signal.ap);
+    const seen = new Set();
     rankings.set(
       device,
-      Array.from(byAp.values(), ([strongest]) => strongest),
+      all.filter(({ ap }) => !seen.has(ap) && seen.add(ap)),
     );
   }
   return rankings.get(device);

@@ -13,7 +13,7 @@ const orAbsent = (format) => (value) => (Number.isFinite(value) ? format(value) 
 const scaled = (...units) =>
   orAbsent((value) => {
     const fits = ([size]) => Math.abs(value) >= size * 0.9995;
-    const [size, name] = units.find(fits) ?? units.at(-1);
+    const [size, name] = units.find(value ? fits : ([size]) => size === 1) ?? units.at(-1);
     return `${digits.format(value / size)}\u00a0${name}`;
   });
 
@@ -23,11 +23,9 @@ export const seconds = scaled([1, "s"], [1e-3, "ms"], [1e-6, "µs"]);
 export const rate = scaled([1e9, "Gbit/s"], [1e6, "Mbit/s"], [1e3, "kbit/s"], [1, "bit/s"]);
 export const hertz = scaled([1e9, "GHz"], [1e6, "MHz"], [1e3, "kHz"], [1, "Hz"]);
 export const metres = scaled([1e3, "km"], [1, "m"]);
+export const watts = scaled([1e3, "kW"], [1, "W"], [1e-3, "mW"]);
 
-const someWatts = scaled([1e3, "kW"], [1, "W"], [1e-3, "mW"]);
-export const watts = (value) => (value === 0 ? "0\u00a0W" : someWatts(value));
-
-/** Rounded down, so that a device that is short never reads 1.00×. */
+/** Rounded down, so that a device with less than its traffic never reads 1.00×. */
 export const ratio = orAbsent((value) => {
   if (value >= 1000) return ">999×";
   const places = value < 10 ? 2 : value < 100 ? 1 : 0;

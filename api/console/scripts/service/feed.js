@@ -13,6 +13,8 @@ export class Feed {
   status = undefined;
   controls = { pins: {}, held_aps: [] };
   history = [];
+  /** The status keeps the last rollback for ever. It is news only to a page that saw it begin. */
+  rollbackIsNews = false;
 
   #historyAt;
   #eagerUntil = 0;
@@ -36,6 +38,17 @@ export class Feed {
     await this.#pollNow();
   }
 
+  async rollBack(version) {
+    await this.change("POST", ["rollback"], { version });
+    this.rollbackIsNews = true;
+    this.#onChange();
+  }
+
+  dismissRollback() {
+    this.rollbackIsNews = false;
+    this.#onChange();
+  }
+
   /** The latest figures of the plan that the page shows, or null. */
   get figures() {
     const isShadow = this.plans.source === "shadow";
@@ -47,6 +60,7 @@ export class Feed {
     const answers = await unlessMissing(this.#read());
     this.status = answers?.status ?? null;
     if (answers) this.controls = answers.controls;
+    if (this.status?.rollback?.state === "pending") this.rollbackIsNews = true;
     this.plans.follow(this.status);
     this.#onChange();
     return performance.now() < this.#eagerUntil ? EAGER_POLL_MS : POLL_MS;

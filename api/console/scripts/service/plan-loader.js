@@ -8,6 +8,8 @@ import { ServiceError, unlessMissing } from "./client.js";
 const NEW_PLAN_MS_EACH = 3;
 const RESCORED_MS_EACH = 10;
 const RETRY_MS = 5000;
+// One for what was already waiting when the operator acted, and one for the effect.
+const HURRIED_LOADS = 2;
 
 export class PlanLoader {
   /** The plan joined with its input; see `buildCity`. Null until it has loaded. */
@@ -23,6 +25,7 @@ export class PlanLoader {
   #prefersServed = false;
   #loaded = null;
   #triedAt = -Infinity;
+  #hurried = 0;
   #loading = false;
 
   constructor(client, path, onChange) {
@@ -47,24 +50,32 @@ export class PlanLoader {
     if (!status || this.#loading) return;
     const marks = this.#marks();
     const waitMs = this.error ? RETRY_MS : this.#waitMs(marks);
-    if (waitMs < Infinity && performance.now() - this.#triedAt >= waitMs) this.#load(marks);
+    if (waitMs === Infinity) return;
+    if (this.#hurried || performance.now() - this.#triedAt >= waitMs) this.#load(marks);
   }
 
-  /** The next change is loaded without waiting. */
+  /** The next changes are loaded without waiting. */
   hurry() {
-    this.#triedAt = -Infinity;
+    this.#hurried = HURRIED_LOADS;
   }
 
+  /** Asks now, whether or not anything is known to have changed. */
   refresh() {
-    this.hurry();
-    this.follow(this.#status);
-    this.#onChange();
+    if (this.#status && !this.#loading) this.#load(this.#marks());
+  }
+
+  /** Whether the last job left the plan on show as it was scored on earlier reports. */
+  get isUnscored() {
+    const { plan, last_job } = this.#status;
+    if (this.source === "shadow") return last_job?.outcome !== "shadow";
+    return JSON.stringify(plan?.figures) !== JSON.stringify(last_job?.figures);
   }
 
   #marks() {
     const { plan, last_job, aps, reporting_aps } = this.#status;
+    const exists = this.source === "shadow" ? last_job?.outcome === "shadow" : Boolean(plan);
     return {
-      source: `${this.source} ${Boolean(this.source === "shadow" ? last_job?.figures : plan)}`,
+      source: `${this.source} ${exists}`,
       plan: `${plan?.published_at} ${aps}`,
       figures: `${last_job?.at} ${reporting_aps}`,
     };
@@ -79,6 +90,7 @@ export class PlanLoader {
 
   async #load(marks) {
     this.#loading = true;
+    this.#hurried = Math.max(0, this.#hurried - 1);
     try {
       this.city = await this.#read(this.source);
       [this.#loaded, this.loadedAt, this.error] = [marks, Date.now(), null];
@@ -88,7 +100,7 @@ export class PlanLoader {
     }
     this.#triedAt = performance.now();
     this.#loading = false;
-    if (!this.#status) [this.city, this.#loaded] = [null, null];
+    this.follow(this.#status);
     this.#onChange();
   }
 

@@ -45,7 +45,7 @@ export class WhatIf {
 
   async #read({ client, path }, snapshot) {
     const { id, question } = this.answer;
-    const lapsed = { ...this.answer, state: "failed", detail: "no worker answered it in time" };
+    const lapsed = { ...this.answer, state: "failed", detail: "the service no longer has it" };
     const answer = (await unlessMissing(client.get(path("what-ifs", id)))) ?? lapsed;
     if (answer.state === "done") {
       const planPath = path("what-ifs", id, "plan");

@@ -22,7 +22,7 @@ const COLUMNS = [
 
 function outcomeText({ outcome, version, times }) {
   const text = outcome.replace("_", " ");
-  if (NEW_VERSION.includes(outcome)) return `${text}: ${version}`;
+  if (NEW_VERSION.includes(outcome)) return `${text} v${version}`;
   return times > 1 ? `${text} ×${times}` : text;
 }
 

@@ -33,21 +33,32 @@ export function heading({ feed: { status }, actions }) {
   ];
 }
 
-export function notices(status) {
-  const notice = (tone, title, text) =>
-    h(`p.notice.${tone}`, { key: title, role: "status" }, h("strong", title), " ", text);
+export function notices(feed) {
+  const { status } = feed;
   const { paused, shadow, rollback, plan } = status;
+  const notice = (tone, title, content, role) =>
+    h(`p.notice.${tone}`, { key: title, role }, h("strong", title), " ", content);
   const target = rollback && `version ${rollback.version}`;
+  const rolledBack = feed.history.some(
+    (job) => job.outcome === "rolled_back" && job.version === plan?.version,
+  );
+  const dismiss = button("Dismiss", () => feed.dismissRollback(), { class: "link" });
   return [
     shadow && notice("note", "Shadow mode.", `Plans are computed, but not served. ${fate(status)}`),
     paused && !shadow && notice("warn", "Paused.", `APs get no new plan. ${fate(status)}`),
     rollback?.state === "pending" &&
-      notice("note", "Rolling back.", `A worker is to check ${target}.`),
+      notice("note", "Rolling back.", `A worker is to check ${target}.`, "status"),
     rollback?.state === "refused" &&
-      notice("bad", `The rollback to ${target} was refused.`, format.sentence(rollback.detail)),
+      feed.rollbackIsNews &&
+      notice(
+        "bad",
+        `The rollback to ${target} was refused.`,
+        [format.sentence(rollback.detail), " ", dismiss],
+        "alert",
+      ),
     rollback?.state === "done" &&
-      paused &&
-      notice("note", "Last rollback:", `to ${target}. The plan is now version ${plan?.version}.`),
+      rolledBack &&
+      notice("note", "Rolled back.", `Version ${plan.version} repeats ${target}.`, "status"),
   ];
 }
 

@@ -103,7 +103,7 @@ class NetworkPage {
     [this.#absent.hidden, this.#content.hidden] = [Boolean(feed.status), !feed.status];
     if (!feed.status) return patch(this.#absent, noSuchNetwork(this.network));
     patch(this.#heading, heading(this));
-    patch(this.#notices, notices(feed.status), warnings(this.city));
+    patch(this.#notices, notices(feed), warnings(this.city));
     patch(this.#tiles, tiles(feed));
     patch(this.#answer, this.whatIf && whatIfAnswer(this));
     this.#stage.render();

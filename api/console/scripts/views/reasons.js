@@ -70,7 +70,7 @@ function drawback(city, device, strongest, server) {
   if (city.restrictions.held.has(strongest.id)) return ", but is held and takes no more devices";
   const others = format.counted(strongest.devices.length, "other device");
   const loads = `${format.percent(strongest.load)}, against ${format.percent(server.load)}`;
-  return `. It serves ${others} at a load of ${loads}`;
+  return `, and serves ${others} (load ${loads})`;
 }
 
 function relief(city, device, band) {

@@ -34,15 +34,14 @@ export async function openRollback(feed) {
       ? [
           h(
             "p",
-            "A worker checks the plan against today's network and publishes it as a new version. ",
+            "A worker checks the plan against the latest reports and publishes it as a new version. ",
             "The network is then paused, so that the plan stays.",
           ),
           table("Recent plans", columns, plans, { key: (plan) => plan.version }),
         ]
       : h("p", "There is no earlier plan to return to."),
     confirm: earlier && "Roll back and pause",
-    submit: (fields) =>
-      feed.change("POST", ["rollback"], { version: Number(fields.get("version")) }),
+    submit: (fields) => feed.rollBack(Number(fields.get("version"))),
     signal: feed.client.signal,
   });
 }

@@ -106,10 +106,7 @@ export class Stage {
       placesNote(this.#map.layout),
       live && plans.error && h("span.refusal", `The map is old: ${plans.error.message} `),
       live ? `${planName(city)}, as at ${format.clock(plans.loadedAt)}. ` : "The what-if's plan.",
-      city.source === "served" &&
-        city.plan &&
-        feed.status.shadow &&
-        "Its rates are not kept up in shadow mode. ",
+      live && city.plan && plans.isUnscored && "Its loads and rates are from older reports. ",
       live && button("Update now", () => plans.refresh(), { class: "link" }),
     );
   }

@@ -54,7 +54,7 @@ function planInForce({ plan, plan_age_s, plan_expires_in_s, solving }) {
 
 function adoption({ adoption: adopted, aps_on_latest }) {
   if (adopted === null) return [format.ABSENT, "no plan to adopt"];
-  const note = `${format.counted(aps_on_latest, "AP")} on the newest plan`;
+  const note = `${format.count(aps_on_latest)} on the newest plan`;
   return [format.percent(adopted), note, adopted < 0.9 ? "warn" : "plain"];
 }
 
