@@ -5,7 +5,7 @@ from controller.solvers.request import Request
 
 _VISIT_S = 5e-8
 """For each hearer of an AP, under one pattern, in one sweep."""
-_BOUND_S = 6e-5
+_BOUND_S = 9e-5
 """For each mode: the least time in which the relaxation gives a useful bound."""
 _USEFUL_SWEEPS = 200
 _FEWEST_SLICES = 12

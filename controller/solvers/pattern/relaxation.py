@@ -13,7 +13,8 @@ from scipy.sparse import csr_array, vstack
 from controller.arrays import Floats
 from controller.compiled import lean
 from controller.solvers.pattern.cliques import broken_cliques
-from controller.solvers.pattern.highs import Program, relaxed_bound
+from controller.solvers.pattern.districts import bound_by_district, districts
+from controller.solvers.pattern.highs import Program
 from controller.solvers.pattern.modes import Modes
 from controller.solvers.pattern.polytope import Polytope
 from controller.solvers.request import Request
@@ -21,7 +22,7 @@ from controller.solvers.request import Request
 _ROUNDS = 12
 _STEPS = 100
 _RESTARTS = 2
-_SEARCH_PART = 0.4
+_SEARCH_PART = 0.65
 """Of the time. HiGHS needs the rest: stopped early, it has no duals to give."""
 # The dual step of a row, relative to the size that its dual is expected to have.
 _ROW_STEP = 0.4
@@ -45,10 +46,7 @@ def relaxation_bound(
             break
         relaxation.tighten(rng)
         relaxation.descend()
-    if request.expired():
-        return price, None
-    price, program = relaxation.program()
-    return price, relaxed_bound(program, request)
+    return relaxation.bound(request)
 
 
 class _Relaxation:
@@ -122,8 +120,8 @@ class _Relaxation:
         self._rows.eliminate_zeros()
         self._dual = np.append(self._dual[kept], np.zeros(self._rows.shape[0] - kept.sum()))
 
-    def program(self) -> tuple[Floats, Program]:
-        """The prices, and the linear program of the rows that bind at them.
+    def bound(self, request: Request) -> tuple[Floats, float | None]:
+        """The prices, and HiGHS's bound on the linear program of the rows that bind at them.
 
         Some best pattern uses undominated modes only, so the others are left out.
         """
@@ -134,7 +132,11 @@ class _Relaxation:
         value, needed = np.zeros(len(self._point) - 1), np.ones(len(self._point) - 1, bool)
         value[:n_modes], needed[:n_modes] = self._modes.value(price), self._modes.undominated(price)
         rows, columns = self._rows[binding], np.flatnonzero(needed)
-        return price, Program(value[columns], rows[:, columns], -rows[:, [-1]].toarray()[:, 0])
+        program = Program(value[columns], rows[:, columns], -rows[:, [-1]].toarray()[:, 0])
+        n_aps, pairs = self._modes.n_aps, self._polytope.pair_aps
+        owner = np.concatenate([self._modes.ap, np.arange(n_aps), pairs[0]])[columns]
+        district = districts(n_aps, pairs)[owner]
+        return price, bound_by_district(program, district, self._dual[binding], request)
 
 
 # The rows of the iterates' arrays.

@@ -18,6 +18,7 @@ from controller.solvers.request import Request
 _DRAFT_PATTERNS = 16
 _DRAFT_SWEEPS = 60
 _MASTER_STEPS = 15
+_LEAST_SPARE = 0.01
 
 
 def search_model(
@@ -48,9 +49,9 @@ def search_model(
         best = master.optimised(start, prices, _MASTER_STEPS, request.part(0.15))
     if proof:
         # An overloaded draft's prices grow without limit, which is no place to start from.
-        spare = np.maximum(best.rate - hoods.traffic, 0.1 * hoods.traffic)
+        spare = np.maximum(best.rate - hoods.traffic, _LEAST_SPARE * hoods.traffic)
         price = hoods.traffic / spare**2
-        proof.add(*relaxation_bound(modes, hoods.traffic, price, rng, request.part(0.75)))
+        proof.add(*relaxation_bound(modes, hoods.traffic, price, rng, request.part(0.5)))
 
     rounds = 2 * settings.max_patterns
     if settings.revise and not is_small(modes):
