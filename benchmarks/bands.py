@@ -5,25 +5,46 @@ python -m benchmarks.bands [optimum] [carried] [delay] [vacations] [metro]
 
 import argparse
 import time
+from itertools import product
 
 import numpy as np
 
 from benchmarks.bands_setting import BANDS, PACKET_BITS, cvxpy_delay_s, cvxpy_headroom, five_aps
 from benchmarks.results.markdown import DOCS, ms, rewrite_section, spread, table
+from controller.arrays import Floats
 from controller.contract.errors import parse
 from controller.contract.plan import Plan
 from controller.contract.snapshot import Snapshot
 from controller.planning.planner import solve
 from controller.radio.building import build_problem
+from controller.radio.problem import Problem
 from controller.radio.queues import packets_waiting
 from controller.radio.rates import rates_bps
-from controller.simulation.scenarios import scenario
+from controller.simulation.scenarios import Layout, Sites, scenario
 from controller.simulation.simulator import simulate
 from controller.solvers.band_schemes.exact import conservative_at_split
 from metroran.comparison.loads import largest_stable_load
 
 SEEDS = range(1, 6)
 PACKETS = 200_000
+
+
+def delay_at_split_s(problem: Problem, split_bps: Floats) -> float:
+    arrivals = split_bps / PACKET_BITS
+    rate_bps = rates_bps(problem, conservative_at_split(problem, arrivals))
+    return packets_waiting(problem, rate_bps, split_bps).sum() / arrivals.sum()
+
+
+def search_excess(seed: int) -> float:
+    """How far `conservative` is above the best way of putting five devices on one band each."""
+    settings = {"unlicensed": True, "continuous": True, "association": "multi"}
+    snapshot = scenario(Layout(150, 5, (Sites(3, 23),)), seed=seed, load=8, **settings)
+    problem = build_problem(snapshot)
+    best_s = min(
+        delay_at_split_s(problem, np.eye(2)[list(bands)] * problem.traffic_bps[:, None])
+        for bands in product((0, 1), repeat=5)
+    )
+    return solve(snapshot, algorithm="conservative").summary.mean_delay_s / best_s - 1
 
 
 def optimum() -> str:
@@ -35,10 +56,8 @@ def optimum() -> str:
             problem = build_problem(snapshot)
             unlicensed = np.random.default_rng(seed).uniform(0.1, 0.5, (15, 1))
             split_bps = problem.traffic_bps[:, None] * np.hstack([1 - unlicensed, unlicensed])
-            arrivals = split_bps / PACKET_BITS
-            rate_bps = rates_bps(problem, conservative_at_split(problem, arrivals))
-            ours = packets_waiting(problem, rate_bps, split_bps).sum() / arrivals.sum()
-            excess.append(ours / cvxpy_delay_s(snapshot, arrivals) - 1)
+            optimum_s = cvxpy_delay_s(snapshot, split_bps / PACKET_BITS)
+            excess.append(delay_at_split_s(problem, split_bps) / optimum_s - 1)
         rows.append(
             [f"Mean delay at load {load}, at a random split", f"{np.abs(excess).max():.4%}"]
         )
@@ -47,7 +66,12 @@ def optimum() -> str:
         for seed in SEEDS
     ]
     rows.append(["Headroom of the published plan", f"{np.abs(errors).max():.4%}"])
-    return table(["Against cvxpy", "Largest difference"], rows)
+    searched = np.array([search_excess(seed) for seed in range(1, 9)])
+    return table(["Against cvxpy", "Largest difference"], rows) + (
+        "\n\nThe split is only searched. Against every choice of bands for 5 devices on 3 APs,"
+        f"\nit is within 0.1% of the best on {(searched < 1e-3).sum()} of 8 drops, and "
+        f"{searched.max():.1%} above it at worst."
+    )
 
 
 def carried() -> str:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from controller.contract.errors import InputError
+
 if TYPE_CHECKING:
     from controller.simulation.outcome import Estimate, Outcome
 
@@ -41,6 +43,9 @@ def command(
     from controller.simulation.simulator import simulate
     from metroran.files.documents import read_document, write_document
 
+    for given in filter(None, (snapshot, plan)):
+        if output and output.exists() and given.exists() and output.samefile(given):
+            raise InputError(f"is {given} itself, which would be lost", field="--output")
     network = read_document(snapshot, Snapshot)
     outcome = simulate(
         network,

@@ -1,11 +1,12 @@
 """P2.1 and P2.2 over all patterns, for networks of a dozen APs at most.
 
 The spectrum is optimal for its split and association. Those two are not convex choices, so they
-are searched: one device at a time is moved to another band or AP, and the rest is solved again.
+are searched: a device or two are moved to another band or AP, and the rest is solved again.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations, product
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from controller.radio.problem import Channel, Problem
 from controller.solvers.band_schemes.active_sets import ActiveSets, loudest
 from controller.solvers.band_schemes.expectation import expectation_of
 from controller.solvers.band_schemes.mixing import Draft, least_delay, most_headroom
-from controller.solvers.band_schemes.patterns import Table, links_of, table_of
+from controller.solvers.band_schemes.patterns import Mixture, Table, links_of, table_of
 from controller.solvers.band_schemes.queues import in_proportion
 from controller.solvers.request import Request
 
@@ -26,10 +27,12 @@ _MAX_TABLE = 2_500_000
 _NEIGHBOURHOODS = 2, 6
 _FINE_GAP, _COARSE_GAP = 1e-3, 1e-2
 _WORTH_KEEPING = 1e-3
-_MAX_MOVES = 40
+_MAX_MOVES = 60
 _SEARCH_EFFORT = 20_000_000
 """Moves times the size of the tables, so that the largest take no longer than the others."""
 _MAX_ROUNDS = 8
+_TO_BAND, _TO_AP, _NEAR_SWAP, _FAR_SWAP = range(4)
+"""Kinds of move. The last two are tried when the others are spent."""
 
 
 def is_small(problem: Problem) -> bool:
@@ -67,7 +70,7 @@ def utilisation(problem: Problem, request: Request) -> Allocation:
     # Rounds only settle, until they stop paying; then one searches, and the rest settle again.
     moves, has_searched = 0, False
     for _ in range(_MAX_ROUNDS):
-        if request.expired():
+        if request.expired() or least.mean_delay_s is None:
             break
         pairs = zip(problem.channels, expected.utilisation, strict=True)
         tables = [_by_active_set(problem, *pair) for pair in pairs]
@@ -100,9 +103,8 @@ def _by_active_set(problem: Problem, channel: Channel, utilisation: Floats) -> T
 
 def _first_draft(problem: Problem, tables: Sequence[Table]) -> Draft:
     mixtures = tuple(table.orthogonal() for table in tables)
-    rates = [table.rates(mixture)[:, -1] for table, mixture in zip(tables, mixtures, strict=True)]
     allowed = tuple(np.ones(len(table.device), bool) for table in tables)
-    return Draft(mixtures, allowed, in_proportion(problem, np.stack(rates, axis=1)))
+    return Draft(mixtures, allowed, in_proportion(problem, _busy_rates(tables, mixtures)))
 
 
 def _allocation(tables: Sequence[Table], draft: Draft) -> Allocation:
@@ -126,21 +128,42 @@ def _searched(
             now = solver(problem, tables, tied, request, gap=gap, to_beat=to_beat)
         return now
 
-    best = settled(draft, _FINE_GAP if moves else _COARSE_GAP)
+    gap = _FINE_GAP if moves else _COARSE_GAP
+    best = settled(draft, gap)
+    if best.short:
+        # Close to the limit the alternation crawls, so it is given a stable start if there is one.
+        roomy = most_headroom(problem, tables, draft, request, gap=_FINE_GAP)
+        rate = _busy_rates(tables, roomy.mixtures)
+        roomy = replace(roomy, arrivals=in_proportion(problem, rate))
+        if (rate < roomy.arrivals).any():
+            return best
+        best = min(best, settled(roomy, gap), key=lambda draft: draft.rank)
+        if best.short and not (single and _tied(tables, roomy, everyone=True)):
+            return roomy
+
     moves = min(moves, _SEARCH_EFFORT // sum(table.rate.size + 1 for table in tables))
-    tried, improved = 0, True
-    while improved:
-        improved = False
-        for device in np.argsort(-problem.traffic_bps, kind="stable")[: problem.busy.sum()]:
-            for start in _moves(problem, tables, best, int(device)):
-                if tried == moves or request.expired():
-                    break
-                tried += 1
-                to_beat = best.cost - _WORTH_KEEPING * abs(best.cost)
-                if (trial := settled(start, _COARSE_GAP, to_beat)).cost < to_beat:
-                    best, improved = trial, True
-                    break
-    return best if request.expired() or not tried else settled(best, _FINE_GAP)
+    tried: set[tuple[int, ...]] = set()
+    fruitless: set[tuple[int, ...]] = set()
+    for _ in range(moves):
+        # Moves that failed before the last success are tried again only after all the others.
+        untried = [move for move in _moves(problem, tables, best) if move[0] not in fruitless]
+        if not untried or request.expired():
+            break
+        name, start = min(untried, key=lambda move: (move[0] in tried, max(move[0][0], _TO_AP)))
+        to_beat = best.cost - _WORTH_KEEPING * abs(best.cost)
+        trial = settled(start, _COARSE_GAP, to_beat)
+        tried.add(name)
+        fruitless.add(name)
+        if trial.rank < (best.short, to_beat):
+            best, fruitless = trial, set()
+    if tried and not request.expired():
+        return min(best, settled(best, _FINE_GAP), key=lambda draft: draft.rank)
+    return best
+
+
+def _busy_rates(tables: Sequence[Table], mixtures: Sequence[Mixture]) -> Floats:
+    """[device, band], with every AP busy."""
+    return np.stack([t.rates(m)[:, -1] for t, m in zip(tables, mixtures, strict=True)], axis=1)
 
 
 def _tied(tables: Sequence[Table], draft: Draft, *, everyone: bool) -> Draft | None:
@@ -159,19 +182,38 @@ def _tied(tables: Sequence[Table], draft: Draft, *, everyone: bool) -> Draft | N
     return tied
 
 
-def _moves(problem: Problem, tables: Sequence[Table], draft: Draft, device: int) -> Iterator[Draft]:
-    """The device wholly on another band; then, if it is tied, on its strongest other AP."""
-    arrivals = draft.arrivals[device]
-    for band, table in enumerate(tables):
-        is_reached = (table.device == device).any()
-        if problem.network.objective == "delay" and is_reached and arrivals[band] < arrivals.sum():
-            moved = draft.arrivals.copy()
-            moved[device] = arrivals.sum() * (np.arange(len(tables)) == band)
-            yield replace(draft, arrivals=moved)
-    for band, table in enumerate(tables):
+def _moves(
+    problem: Problem, tables: Sequence[Table], draft: Draft
+) -> Iterator[tuple[tuple[int, ...], Draft]]:
+    """Each with a name: a device wholly on another band, a tied device on its strongest other AP,
+    and two devices exchanging their bands."""
+    total, main = draft.arrivals.sum(axis=1), draft.arrivals.argmax(axis=1).tolist()
+    busy = np.argsort(-total, kind="stable")[: problem.busy.sum()].tolist()
+    reached = [set(table.device.tolist()) for table in tables]
+
+    def moved(*places: tuple[int, int]) -> Draft:
+        arrivals = draft.arrivals.copy()
+        for device, band in places:
+            arrivals[device] = total[device] * (np.arange(len(tables)) == band)
+        return replace(draft, arrivals=arrivals)
+
+    for device, (band, table) in product(busy, enumerate(tables)):
+        carried = draft.arrivals[device, band]
+        if (
+            problem.network.objective == "delay"
+            and device in reached[band]
+            and carried < total[device]
+        ):
+            yield (_TO_BAND, device, band), moved((device, band))
         own = table.device == device
         others = np.flatnonzero(own & ~draft.allowed[band])
-        if len(others) and arrivals[band] > 0:
+        if len(others) and carried > 0:
             allowed = draft.allowed[band] & ~own
             allowed[others[table.slot[others].argmin()]] = True
-            yield draft.allowing(band, allowed)
+            yield (_TO_AP, device, band), draft.allowing(band, allowed)
+    strongest = tables[0].channel.heard[:, 0]
+    for one, other in combinations(busy if problem.network.objective == "delay" else (), 2):
+        can_swap = one in reached[main[other]] and other in reached[main[one]]
+        if can_swap and main[one] != main[other]:
+            kind = _NEAR_SWAP if strongest[one] == strongest[other] else _FAR_SWAP
+            yield (kind, one, other), moved((one, main[other]), (other, main[one]))

@@ -14,7 +14,7 @@ from controller.radio.score import score
 from controller.solvers.band_schemes.active_sets import ActiveSets, loudest
 from controller.solvers.band_schemes.queues import queues_of
 
-KNEE = 0.005
+KNEE = 0.001
 _NEIGHBOURHOODS = 3, 12
 _MAX_RATES = 500_000
 """Grants times states. It sets the size of the neighbourhoods, between the two above."""

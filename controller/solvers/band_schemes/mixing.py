@@ -14,7 +14,11 @@ from controller.solvers.band_schemes.patterns import Mixture, Table
 from controller.solvers.band_schemes.queues import Queues, queues_of, resplit
 from controller.solvers.request import Request
 
-_MAX_ROUNDS = 500
+_MAX_ROUNDS = 200
+_TRIAL_ROUNDS = 25
+_ROUGH_GAP = 0.05
+_SOFT_KNEE = 0.5
+_SHARPENING = 0.7
 _HALVINGS = 20
 _SPLIT_STEPS = 2
 
@@ -30,6 +34,13 @@ class Draft:
     arrivals: Floats
     """[device, band]."""
     cost: float = np.inf
+    short: bool = False
+    """Some queue is unstable, in the search for the least delay."""
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Less is better."""
+        return self.short, self.cost
 
     def allowing(self, band: int, allowed: Bools) -> "Draft":
         mixtures, masks = list(self.mixtures), list(self.allowed)
@@ -50,40 +61,55 @@ def least_delay(
     """Alternate between the spectrum and the split, as Zhou does for P2.1 and P2.3.
 
     It ends when the spectrum is proved within `gap` of the best for the split and the split has
-    stopped paying, or when it is proved that the split, as it stands, cannot reach `to_beat`.
+    stopped paying, or when `to_beat` is out of reach.
     """
     chances = [table.chance for table in tables]
     mixtures, arrivals, before = list(draft.mixtures), draft.arrivals, np.inf
-    for _ in range(_MAX_ROUNDS):
-        queues = queues_of(problem, arrivals, chances, KNEE)
-        rates, room = [], 0.0
-        for band, table in enumerate(tables):
-            mixtures[band], rate, gain = _newton_step(
-                table, mixtures[band], draft.allowed[band], queues[band]
+    rates = [table.rates(mixture) for table, mixture in zip(tables, mixtures, strict=True)]
+    # Newton's method leaves a sharp knee only slowly, so an unstable start is given a soft one.
+    knee, fits = _SOFT_KNEE if _headroom(rates, arrivals) < 1 else KNEE, False
+    for turn in range(_MAX_ROUNDS):
+        room = 0.0
+        for band, queues in enumerate(queues_of(problem, arrivals, chances, knee)):
+            mixtures[band], rates[band], gain = _newton_step(
+                tables[band], mixtures[band], draft.allowed[band], queues, rates[band]
             )
-            rates.append(rate)
             room += gain
-        # Until the spectrum roughly fits the split, the split would only chase it.
-        cost = sum(band.cost(rate) for band, rate in zip(queues, rates, strict=True))
-        if not fixed_split and len(tables) > 1 and (room < cost or cost > before * (1 - gap)):
+        if fits and not fixed_split:
             for _ in range(_SPLIT_STEPS):
-                arrivals = resplit(problem, queues, rates)
-                queues = queues_of(problem, arrivals, chances, KNEE)
-            cost = sum(band.cost(rate) for band, rate in zip(queues, rates, strict=True))
+                arrivals = resplit(problem, queues_of(problem, arrivals, chances, KNEE), rates)
+        headroom = _headroom(rates, arrivals)
+        cost = _cost(queues_of(problem, arrivals, chances, knee), rates)
         progress, before = abs(before - cost), cost
-        settled = room < gap * cost and progress < gap * cost / 10
-        hopeless = cost - room - 10 * progress > to_beat
-        if settled or hopeless or progress < 1e-12 * cost or request.expired():
+        is_exact = knee == KNEE or headroom > 1 + knee
+        settled = is_exact and fits and room < gap * cost and progress < gap * cost / 10
+        stuck = is_exact and fits and progress < 1e-12 * cost
+        hopeless = cost - room - 5 * progress > to_beat
+        impatient = turn >= _TRIAL_ROUNDS and (to_beat < np.inf or (headroom < 1 and fits))
+        if settled or stuck or hopeless or impatient or request.expired():
             break
-    return Draft(tuple(mixtures), draft.allowed, arrivals, cost)
+        # Until the spectrum has come close to fitting the split, the split would only chase it.
+        fits = fits or (is_exact and (room < _ROUGH_GAP * cost or progress < gap * cost))
+        knee = KNEE if is_exact else max(knee * _SHARPENING, KNEE)
+    cost = _cost(queues_of(problem, arrivals, chances, KNEE), rates)
+    return Draft(tuple(mixtures), draft.allowed, arrivals, cost, headroom <= 1)
+
+
+def _cost(queues: Sequence[Queues], rates: Sequence[Floats]) -> float:
+    return sum(band.cost(rate) for band, rate in zip(queues, rates, strict=True))
+
+
+def _headroom(rates: Sequence[Floats], arrivals: Floats) -> float:
+    """The least of any queue, with every AP busy."""
+    used = arrivals > 0
+    return float((np.stack([rate[:, -1] for rate in rates], axis=1)[used] / arrivals[used]).min())
 
 
 def _newton_step(
-    table: Table, mixture: Mixture, allowed: Bools, queues: Queues
+    table: Table, mixture: Mixture, allowed: Bools, queues: Queues, rate: Floats
 ) -> tuple[Mixture, Floats, float]:
     """Add the best columns and move the widths. Also the new rates, and a bound on how far the
     cost was above the optimum before the step (the Frank-Wolfe gap)."""
-    rate = table.rates(mixture)
     cost, saving, bend = queues.derivatives(rate)
     if not saving.any():
         return table.idle(), 0 * rate, 0.0
@@ -143,13 +169,18 @@ def most_headroom(
         )
         if not answer.success:
             break
-        weight = np.zeros((problem.n_devices, 1))
-        weight[busy, 0] = np.maximum(-answer.ineqlin.marginals, 0) / need
+        # Headroom is counted with every AP busy, which is each band's last state.
+        price = np.zeros(problem.n_devices)
+        price[busy] = np.maximum(-answer.ineqlin.marginals, 0) / need
         widths = [answer.x[:-1][row > 0] for row in whole]
         solved = [mixture.with_widths(w) for mixture, w in zip(mixtures, widths, strict=True)]
-        draft = replace(draft, mixtures=tuple(solved), cost=float(answer.fun * scale - 1))
+        draft = replace(
+            draft, mixtures=tuple(solved), cost=float(answer.fun * scale - 1), short=False
+        )
         room = 0.0
         for band, table in enumerate(tables):
+            weight = np.zeros(table.chance.shape)
+            weight[:, -1] = price
             fresh, gain = table.best_columns(weight, draft.allowed[band], table.rates(solved[band]))
             room += gain
             mixtures[band] = mixtures[band].joined(fresh)

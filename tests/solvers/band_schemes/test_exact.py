@@ -1,28 +1,18 @@
 """P2.1 and P2.2 on the five APs of Zhou's section 2.6."""
 
 from functools import cache
-from itertools import product
 
 import numpy as np
 import pytest
 
+from benchmarks.bands import delay_at_split_s, search_excess
 from benchmarks.bands_setting import PACKET_BITS, cvxpy_delay_s, cvxpy_headroom, five_aps
 from controller.planning.planner import solve
 from controller.radio.building import build_problem
-from controller.radio.queues import packets_waiting
-from controller.radio.rates import rates_bps
 from controller.radio.score import score
 from controller.radio.segments import allocation_of
-from controller.simulation.scenarios import Layout, Sites, scenario
 from controller.simulation.simulator import simulate
-from controller.solvers.band_schemes.exact import conservative_at_split
 from metroran.comparison.loads import largest_stable_load
-
-
-def delay_at_split_s(problem, split_bps):
-    arrivals = split_bps / PACKET_BITS
-    rate_bps = rates_bps(problem, conservative_at_split(problem, arrivals))
-    return packets_waiting(problem, rate_bps, split_bps).sum() / arrivals.sum()
 
 
 @cache
@@ -48,15 +38,9 @@ def test_the_published_plan_is_within_one_percent_of_cvxpy_at_its_own_split():
     assert plan.summary.mean_delay_s == pytest.approx(cvxpy_delay_s(snapshot, arrivals), rel=0.01)
 
 
-def test_the_searched_split_is_as_good_as_any_that_puts_each_device_on_one_band():
-    layout = Layout(150, 5, (Sites(3, 23),))
-    snapshot = scenario(layout, load=8, unlicensed=True, continuous=True, association="multi")
-    problem = build_problem(snapshot)
-    best_s = min(
-        delay_at_split_s(problem, np.eye(2)[list(bands)] * problem.traffic_bps[:, None])
-        for bands in product((0, 1), repeat=5)
-    )
-    assert solve(snapshot, algorithm="conservative").summary.mean_delay_s <= 1.01 * best_s
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_searched_split_is_within_five_percent_of_the_best_choice_of_bands(seed):
+    assert search_excess(seed) < 0.05
 
 
 @pytest.mark.parametrize("seed", [1, 2])

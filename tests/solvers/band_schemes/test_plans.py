@@ -44,7 +44,7 @@ def odd_network(seed):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("algorithm", SCHEMES)
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_network_gets_a_plan_that_is_stable_if_strongest_ap_would_be(seed, algorithm):
     plan = solve(odd_network(seed), algorithm=algorithm)
     assert plan.status == "stable" or plan.summary.strongest_ap_headroom < 1

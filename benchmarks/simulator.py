@@ -1,0 +1,39 @@
+"""How fast the packet simulator runs on metro, and how closely it meets queueing theory there.
+
+python -m benchmarks.simulator
+"""
+
+import time
+
+from benchmarks.results.markdown import DOCS, ms, rewrite_section, table
+from controller.planning.planner import solve
+from controller.simulation.scenarios import scenario
+from controller.simulation.simulator import simulate
+
+PACKETS = 1_000_000
+CASES = {
+    "APs as busy as they really are": {},
+    "Every AP busy: M/M/1": {"always_busy": True},
+    "Every AP busy, fixed lengths: M/D/1": {"always_busy": True, "lengths": "fixed"},
+}
+
+
+def main() -> None:
+    snapshot = scenario("metro", load=2)
+    plan = solve(snapshot)
+    simulate(snapshot, plan, packets=1_000)  # Compiles.
+    rows = []
+    for name, options in CASES.items():
+        started = time.process_time()
+        outcome = simulate(snapshot, plan, packets=PACKETS, **options)
+        taken_s, delay = time.process_time() - started, outcome.mean_delay_s
+        found = f"{ms(delay.value)} ({ms(delay.low)} to {ms(delay.high)})"
+        theory = ms(outcome.model_delay_s) if options else ""
+        rows.append([name, found, theory, f"{taken_s:.1f}"])
+    text = table(["A million packets", "Mean delay, ms", "Theory, ms", "CPU s"], rows)
+    print(text)
+    rewrite_section(DOCS / "simulation.md", "simulator", text)
+
+
+if __name__ == "__main__":
+    main()
