@@ -7,18 +7,21 @@ from functools import cache
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.routing import iter_route_contexts
+from fastapi.routing import APIRoute, iter_route_contexts
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
 
 from api.guard import Guard
 from api.observer import Observer
 from api.routes import ROUTERS
+from api.routes.agents import DIRECT
 from api.schema import TITLE, openapi
 from api.service import Service
+from api.shortcut import Shortcut
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(service: Service) -> ASGIApp:
     """It starts whether or not Redis is up, and answers 503 until it is."""
 
     @asynccontextmanager
@@ -39,11 +42,11 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.openapi = cache(openapi)  # type: ignore[method-assign]
-    for kind in (HTTPException, RequestValidationError):
+    for kind in (HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, _pass_to_observer)
-    app.add_middleware(Guard, callers=service.callers)
-    app.add_middleware(Observer, metrics=service.metrics, callers=service.callers)
-    return app
+    direct = [it for it in app.routes if isinstance(it, APIRoute) and it.endpoint in DIRECT]
+    guarded = Guard(Shortcut(app, direct), service.callers)
+    return Observer(guarded, service.metrics, service.callers)
 
 
 async def _pass_to_observer(request: Request, error: Exception) -> Response:

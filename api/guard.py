@@ -22,13 +22,13 @@ class Guard:
         headers = dict(scope["headers"])
         caller = await self._callers.identify(headers.get(b"authorization", b""))
         caller.count_request()
+        scope["caller"] = caller
         if caller.owner:
             segments = path.split("/")
             if "%" in path:
                 segments = [decoded_id(segment) for segment in segments]
             require_own_route(caller.owner, scope["method"], segments)
-        body = await _read_body(receive, headers, caller.max_body_bytes)
-        scope["caller"], scope["body"] = caller, body
+        body = scope["body"] = await _read_body(receive, headers, caller.max_body_bytes)
         unread = [{"type": "http.request", "body": body, "more_body": False}]
 
         async def replay() -> Message:

@@ -13,6 +13,7 @@ from controller.store.errors import StoreUnavailableError
 from controller.store.plans import changed_networks
 
 _RECONNECT_S = 0.5
+_WOKEN_AT_ONCE = 100
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +51,8 @@ class LongPolls:
     def close(self) -> None:
         """Have every waiting request answered now."""
         self.closing = True
-        self._wake(None)
+        for changed in self._watchers(None):
+            changed.set()
 
     async def follow(self, store: Store) -> None:
         """Wake the waiting requests as plans are published, until cancelled."""
@@ -61,15 +63,21 @@ class LongPolls:
                     if was_away:
                         logger.warning("Redis is back")
                     was_away = False
-                    self._wake(network)
+                    await self._wake(network)
             except StoreUnavailableError as error:
                 if not was_away:
                     logger.warning("%s", error)
                 was_away = True
-                self._wake(None)
+                await self._wake(None)
                 await asyncio.sleep(_RECONNECT_S)
 
-    def _wake(self, network: str | None) -> None:
-        for name in self._waiting if network is None else [network]:
-            for changed in self._waiting.get(name, ()):
-                changed.set()
+    def _watchers(self, network: str | None) -> list[asyncio.Event]:
+        names = self._waiting if network is None else [network]
+        return [changed for name in names for changed in self._waiting.get(name, ())]
+
+    async def _wake(self, network: str | None) -> None:
+        """A few at a time, so that other requests are answered in between."""
+        for count, changed in enumerate(self._watchers(network), 1):
+            changed.set()
+            if count % _WOKEN_AT_ONCE == 0:
+                await asyncio.sleep(0)

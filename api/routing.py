@@ -138,17 +138,6 @@ class JsonRoute(APIRoute):
         return with_parsed_body if self.body_field else handler
 
 
-class BareRoute(APIRoute):
-    """Calls its endpoint with the request and the path's ids, with no dependency injection."""
-
-    def get_route_handler(self) -> Handler:
-        async def call(request: Request) -> Response:
-            response: Response = await self.endpoint(request, **request.path_params)
-            return response
-
-        return call
-
-
 def v1_router(tag: str) -> APIRouter:
     """A router whose paths are relative to `/v1`."""
     return APIRouter(

@@ -88,7 +88,7 @@ def _paused(situation: _Situation) -> Verdict:
         reason = f"it is paused on a plan that no longer fits: {error.causes[0].message}"
         return Verdict("paused", reason, documents=documents)
     # The stored plan must stay what the APs have, which still names any device that has left.
-    if _has_same_segments(plan, current):
+    if situation.job.plan_is_in_force and _has_same_segments(plan, current):
         plan = _with_handovers_of(current, plan)
         documents = replace(documents, plan=pack(plan), snapshot=pack(situation.snapshot))
     return Verdict("paused", "it is paused", Figures.of(plan), documents)
@@ -117,12 +117,17 @@ def _reason_to_start_afresh(situation: _Situation) -> str | None:
         return None
     if (current.algorithm, situation.job.state.aim) != (snapshot.network.algorithm, situation.aim):
         return "the algorithm, objective or association rule has changed"
-    planned = {ap.id for ap in current.aps if not is_silent(ap)}
-    joined = sum(report.ap not in planned for report in snapshot.reports)
+    joined = len(_joined_since(current, snapshot))
     is_applied = any(report.applied_version for report in snapshot.reports)
     if joined > (_DRAFT_FRACTION * len(snapshot.reports) if is_applied else 0):
         return f"{joined} more of the APs have begun to report"
     return None
+
+
+def _joined_since(plan: Plan, snapshot: Snapshot) -> list[str]:
+    """The APs that report now and did not when the plan was made."""
+    planned = {ap.id for ap in plan.aps if not is_silent(ap)}
+    return [report.ap for report in snapshot.reports if report.ap not in planned]
 
 
 def _has_same_segments(plan: Plan, current: Plan) -> bool:
@@ -170,6 +175,8 @@ def _with_warnings(plan: Plan, situation: _Situation) -> Plan:
 
 def _on_latest_reports(situation: _Situation, plan: Plan) -> Plan:
     """The plan less the devices that have left, scored again. Raises `InputError`."""
+    if joined := _joined_since(plan, situation.snapshot):
+        raise InputError(f"the plan was made without AP {joined[0]!r}, which now reports")
     here = {device.id for report in situation.snapshot.reports for device in report.devices}
     if not here.issuperset(device.id for device in plan.devices):
         document = plan.model_dump()

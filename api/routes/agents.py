@@ -3,10 +3,12 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Annotated, Any
 
-from fastapi import Header, Query, Request, Response
-from pydantic import Field, RootModel
+from fastapi import Request, Response
+from pydantic import Field, RootModel, ValidationError
+from starlette.datastructures import QueryParams
 
 from api.access import Caller
 from api.catalogue import Copy
@@ -15,7 +17,6 @@ from api.routing import (
     JSON,
     NETWORK,
     ApId,
-    BareRoute,
     NetworkId,
     is_current,
     json_body,
@@ -32,10 +33,11 @@ from controller.contract.report import Report
 from controller.contract.screening import Notice
 from controller.store.errors import NotFoundError
 from controller.store.plans import Part, read_part
-from controller.store.reports import save_reports
+from controller.store.reports import Sent, save_reports
 
 router = v1_router("agents")
 
+_REPORT = {"$ref": "#/components/schemas/Report"}
 _PLAIN_RECEIPT = Receipt(accepted=1).model_dump_json().encode()
 
 
@@ -48,62 +50,61 @@ class _PathIds(Model):
     ap: Id
 
 
+class _Poll(Model):
+    wait_s: float = Field(default=0, ge=0, le=MAX_WAIT_S)
+    """Wait this long for a plan that is new to you."""
+
+
+_POLL_PARAMETERS = [
+    {"name": "wait_s", "in": "query", "schema": _Poll.model_json_schema()["properties"]["wait_s"]},
+    {"name": "if-none-match", "in": "header", "schema": {"type": "string"}},
+]
+
+
 def _takes(schema: dict[str, Any]) -> dict[str, Any]:
     """The documentation of a body that the route reads for itself."""
     return {"requestBody": {"required": True, "content": {JSON: {"schema": schema}}}}
 
 
+@router.post(
+    AP + "/reports", status_code=202, response_model=Receipt, openapi_extra=_takes(_REPORT)
+)
 async def post_report(request: Request, network: NetworkId, ap: ApId) -> Response:
     """Replace the AP's report.
 
     A reading that no radio can mean is dropped and named in `notices`; the rest counts.
     """
-    # A bare route checks nothing, but an AP's token has already vouched for its path.
-    if request.scope["caller"].owner is None:
-        parse(_PathIds, request.path_params)
+    _require_ids(request)
 
-    def read() -> list[Report]:
-        report = parse(Report, json_body(request))
+    def read() -> list[Sent]:
+        text = request.scope["body"]
+        try:
+            report = Report.model_validate_json(text)
+        except ValidationError:
+            # The slower way, which takes a byte-order mark and words the errors.
+            report, text = parse(Report, json_body(request)), None
         if report.ap != ap:
             raise InputError(f"must be {ap!r}, as in the path, not {report.ap!r}", field="ap")
-        return [report]
+        return [Sent(report, text)]
 
     return await _accept(request, network, read, ap)
-
-
-_REPORT = {"$ref": "#/components/schemas/Report"}
-router.add_api_route(
-    AP + "/reports",
-    post_report,
-    methods=["POST"],
-    status_code=202,
-    response_model=Receipt,
-    openapi_extra=_takes(_REPORT),
-    route_class_override=BareRoute,
-)
 
 
 @router.get(
     AP + "/plan",
     response_model=ServedPlan,
     responses={304: {"description": "The plan that `If-None-Match` names is still the latest."}},
+    openapi_extra={"parameters": _POLL_PARAMETERS},
 )
-async def get_ap_plan(
-    request: Request,
-    network: NetworkId,
-    ap: ApId,
-    wait_s: Annotated[
-        float,
-        Query(ge=0, le=MAX_WAIT_S, description="Wait this long for a plan that is new to you."),
-    ] = 0,
-    if_none_match: Annotated[str | None, Header(description="The last ETag.")] = None,
-) -> Response:
+async def get_ap_plan(request: Request, network: NetworkId, ap: ApId) -> Response:
     """The AP's part of the plan. A new version or a renewal changes the ETag.
 
     404 until a plan includes the AP.
     """
+    _require_ids(request)
     service, caller = await service_of(request), request.scope["caller"]
-    if wait_s:
+    if_none_match = request.headers.get("if-none-match")
+    if wait_s := _wait_s(request.scope["query_string"]):
         part = await _await_news(request, service, network, ap, if_none_match, wait_s)
     else:
         part = await _read(service, caller, network, ap)
@@ -125,11 +126,28 @@ async def post_reports(request: Request, network: NetworkId) -> Response:
 
     They count as arriving in order of `reported_at`, or else in the order given.
     """
-    return await _accept(request, network, lambda: parse(_Reports, json_body(request)).root)
+    return await _accept(
+        request, network, lambda: [Sent(it) for it in parse(_Reports, json_body(request)).root]
+    )
+
+
+DIRECT = (post_report, get_ap_plan)
+"""The endpoints that are called by the shortcut, and so check their own parameters."""
+
+
+def _require_ids(request: Request) -> None:
+    """An AP's token has already vouched for its own path."""
+    if request.scope["caller"].owner is None:
+        parse(_PathIds, request.path_params)
+
+
+@lru_cache(maxsize=64)
+def _wait_s(query: bytes) -> float:
+    return parse(_Poll, {"wait_s": QueryParams(query).get("wait_s", 0)}).wait_s
 
 
 async def _accept(
-    request: Request, network: str, read: Callable[[], list[Report]], ap: str | None = None
+    request: Request, network: str, read: Callable[[], list[Sent]], ap: str | None = None
 ) -> Response:
     service = await service_of(request)
 
@@ -137,13 +155,12 @@ async def _accept(
         if ap is not None:
             copy.ap(ap)
         cleaned, notices = [], []
-        for index, report in enumerate(reports):
+        for index, sent in enumerate(reports):
             prefix = f"[{index}]." if ap is None else ""
-            copy.screen.require_usable(report, prefix)
-            report, found = copy.screen.cleaned(report, prefix)
-            cleaned.append(report)
+            copy.screen.require_usable(sent.report, prefix)
+            report, found = copy.screen.cleaned(sent.report, prefix)
+            cleaned.append(Sent(report) if found else sent)
             notices += found
-        cleaned.sort(key=lambda it: it.reported_at.timestamp() if it.reported_at else -1e18)
         digest = request.scope["caller"].digest
         await save_reports(service.store, network, copy.stored.revision, cleaned, digest)
         return notices

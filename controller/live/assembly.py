@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import TypedDict
 
-from controller.contract.errors import InputError
 from controller.contract.network import Network
 from controller.contract.plan import Plan
 from controller.contract.report import Report
@@ -107,7 +106,7 @@ def assemble(
     for ap in (entry.id for entry in network.aps if entry.id in latest):
         try:
             reports.append(_report(latest[ap], by_ap[ap], known, screen))
-        except InputError as error:
+        except ValueError as error:
             warnings.append(f"{ap!r} is silent, as its report no longer fits the network: {error}")
     backing_off = sorted(_backing_off(failures, network.live.back_off_s, now_us))
     snapshot = Snapshot(

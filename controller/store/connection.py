@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
@@ -18,9 +18,11 @@ from controller.contract.errors import InputError
 from controller.store import errors, keys
 
 Argument = str | bytes | int | float
+LaneName = Literal["quick", "bulky", "parts"]
 
+_MAX_BATCHES: dict[LaneName, int] = {"quick": 512, "bulky": 32, "parts": 64}
 _TIMEOUT_S = 5.0
-_MAX_BATCH = 256
+_MIN_BATCH = 32
 _REFUSALS: dict[str, type[Exception]] = {
     "FORMAT": errors.StoreFormatError,
     "MISSING": errors.NotFoundError,
@@ -36,7 +38,7 @@ _REFUSALS: dict[str, type[Exception]] = {
 @dataclass(frozen=True)
 class _Script:
     source: str
-    sha: str
+    sha: bytes
 
 
 @cache
@@ -44,7 +46,9 @@ def _script(name: str) -> _Script:
     folder = files("controller.store") / "lua"
     parts = [(folder / f"{part}.lua").read_text("utf-8") for part in ("prelude", name)]
     source = "\n".join([keys.lua_names(), *parts])
-    return _Script(source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest())
+    return _Script(
+        source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest().encode()
+    )
 
 
 _Call = tuple[_Script, tuple[Argument, ...], asyncio.Future[Any]]
@@ -56,8 +60,8 @@ class _Lane:
     So a thousand APs that wake at once need one connection and share a write to disk.
     """
 
-    def __init__(self, redis: Redis) -> None:
-        self._redis = redis
+    def __init__(self, redis: Redis, max_batch: int) -> None:
+        self._redis, self._max_batch = redis, max_batch
         self._waiting: list[_Call] = []
         self._sender: asyncio.Task[None] | None = None
 
@@ -70,7 +74,9 @@ class _Lane:
 
     async def _send_all(self) -> None:
         while self._waiting:
-            calls, self._waiting = self._waiting[:_MAX_BATCH], self._waiting[_MAX_BATCH:]
+            # Not all of a crowd, so that Redis works on some while this process answers others.
+            count = min(max(_MIN_BATCH, len(self._waiting) // 3), self._max_batch)
+            calls, self._waiting = self._waiting[:count], self._waiting[count:]
             try:
                 replies = await self._round_trip(calls)
                 unknown = [n for n, reply in enumerate(replies) if isinstance(reply, NoScriptError)]
@@ -91,7 +97,7 @@ class _Lane:
     async def _round_trip(self, calls: Iterable[_Call]) -> list[Any]:
         pipeline = self._redis.pipeline(transaction=False)
         for script, arguments, _ in calls:
-            pipeline.execute_command("EVALSHA", script.sha, 0, *arguments)
+            pipeline.execute_command(b"EVALSHA", script.sha, b"0", *arguments)
         return await pipeline.execute(raise_on_error=False)
 
 
@@ -107,17 +113,17 @@ class Store:
             # Once, at once: for a connection that was opened before Redis restarted.
             retry=Retry(NoBackoff(), 1, supported_errors=(RedisConnectionError,)),
         )
-        self._quick, self._bulky = _Lane(self.redis), _Lane(self.redis)
+        self._lanes = {name: _Lane(self.redis, size) for name, size in _MAX_BATCHES.items()}
 
     async def run(
-        self, script: str, network: str, *arguments: Argument, bulky: bool = False
+        self, script: str, network: str, *arguments: Argument, lane: LaneName = "quick"
     ) -> Any:
         """Run `lua/<script>.lua` for a network, or for none if that is empty.
 
-        bulky: it moves megabytes, so it goes on a connection that small calls do not wait for.
+        lane: calls wait only for those on their own lane. `bulky` ones move megabytes, and
+        `parts` come by the thousand when a plan is published.
         """
-        lane = self._bulky if bulky else self._quick
-        reply = await lane.call(_script(script), (keys.slug(network), *arguments))
+        reply = await self._lanes[lane].call(_script(script), (keys.slug(network), *arguments))
         if isinstance(reply, RedisError | OSError):
             raise _error_for(reply, network)
         if isinstance(reply, Exception):

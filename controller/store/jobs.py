@@ -98,12 +98,12 @@ async def take_wakes(store: Store, again_s: float) -> list[Wake]:
 
 async def begin_job(store: Store, network: str, lease_s: float) -> Job | None:
     """None if another worker has the job. Raises `NotFoundError`."""
-    reply = await store.run("begin_job", network, round(lease_s * 1000), bulky=True)
+    reply = await store.run("begin_job", network, round(lease_s * 1000), lane="bulky")
     if reply is None:
         return None
     ticket, inputs, state, entry, plan, earlier_plan = reply
     entry = entry and PlanEntry.model_validate_json(entry)
-    return Job(network, ticket, Inputs.of(inputs), State.of(state), entry, plan, earlier_plan)
+    return Job(network, int(ticket), Inputs.of(inputs), State.of(state), entry, plan, earlier_plan)
 
 
 async def renew_lease(store: Store, job: Job, lease_s: float) -> None:
@@ -118,7 +118,7 @@ async def stage_parts(store: Store, job: Job, parts: dict[str, bytes]) -> None:
         chunk: list[Argument] = [
             it for pair in pairs[start : start + _PARTS_AT_ONCE] for it in pair
         ]
-        await store.run("stage_parts", job.network, job.ticket, *chunk, bulky=True)
+        await store.run("stage_parts", job.network, job.ticket, *chunk, lane="bulky")
 
 
 async def finish_job(store: Store, job: Job, ending: Ending) -> None:
@@ -156,7 +156,7 @@ async def finish_job(store: Store, job: Job, ending: Ending) -> None:
             "history_length": HISTORY_LENGTH if result.figures else None,
         }
     pairs = ((name, value) for name, value in given.items() if value is not None)
-    await store.run("finish_job", job.network, *chain[Argument].from_iterable(pairs), bulky=True)
+    await store.run("finish_job", job.network, *chain[Argument].from_iterable(pairs), lane="bulky")
 
 
 def _time_us(time: datetime) -> int:

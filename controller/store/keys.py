@@ -1,5 +1,6 @@
 """The names of all Redis keys. The scripts get them from here."""
 
+from functools import lru_cache
 from urllib.parse import quote
 
 FORMAT_VERSION = 1
@@ -33,6 +34,7 @@ NETWORK_KEYS = (
 )
 
 
+@lru_cache(maxsize=4096)
 def slug(network: str) -> str:
     """A network's id as it stands in keys: with no colon or space, so no two can collide."""
     return quote(network, safe="")

@@ -71,9 +71,9 @@ async def save_network(
         len(state),
         *chain.from_iterable(state.items()),
         *removed,
-        bulky=True,
+        lane="bulky",
     )
-    return StoredNetwork(revision, network, controls)
+    return StoredNetwork(int(revision), network, controls)
 
 
 async def delete_network(store: Store, name: str) -> None:

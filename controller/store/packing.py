@@ -1,4 +1,4 @@
-"""Large documents are stored compressed: a plan shrinks to about a tenth."""
+"""Large documents are stored compressed."""
 
 import zlib
 

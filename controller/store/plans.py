@@ -75,7 +75,7 @@ def _part_stamp(version: int, effective_us: int, expires_us: int) -> bytes:
 
 async def read_part(store: Store, network: str, ap: str, digest: str = "") -> Part | None:
     """None if no plan includes the AP. `digest` is of its own token; raises `RevokedError`."""
-    reply = await store.run("read_part", network, ap, digest)
+    reply = await store.run("read_part", network, ap, digest, lane="parts")
     return Part(reply[0], *map(int, reply[1:])) if reply else None
 
 
@@ -83,7 +83,7 @@ async def read_plan(
     store: Store, network: str, which: int | Literal["served", "shadow"] = "served"
 ) -> StoredPlan:
     """The plan in force, the shadow plan, or a recent plan by its version."""
-    packed, entry = await store.run("read_plan", network, which, bulky=True)
+    packed, entry = await store.run("read_plan", network, which, lane="bulky")
     return StoredPlan(packed, entry and PlanEntry.model_validate_json(entry))
 
 
@@ -93,7 +93,7 @@ async def read_recent_plans(store: Store, network: str) -> RecentPlans:
 
 
 async def read_history(store: Store, network: str, limit: int = HISTORY_LENGTH) -> History:
-    points = await store.run("read_history", network, limit, bulky=True)
+    points = await store.run("read_history", network, limit, lane="bulky")
     return History(points=[JobResult.model_validate_json(point) for point in points])
 
 

@@ -1,21 +1,30 @@
 """Reports in, and all that a snapshot is assembled from out."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from controller.contract.limits import MAX_DEVICES
 from controller.contract.network import Network
 from controller.contract.report import Report
 from controller.contract.snapshot import Restrictions
 from controller.live.assembly import Arrival, Assembly, Failure, assemble
-from controller.store.connection import Argument, Store
+from controller.store.connection import LaneName, Store
 from controller.store.packing import unpack
 from controller.store.state import mapping_of
 
 _BULKY_REPORTS = 100
+
+
+class Sent(NamedTuple):
+    """A screened report."""
+
+    report: Report
+    text: bytes | None = None
+    """The JSON that it was read from, if it is unchanged. This saves writing it out again."""
 
 
 @dataclass(frozen=True)
@@ -54,30 +63,37 @@ class Inputs:
 
 
 async def save_reports(
-    store: Store, network: str, revision: int, reports: Sequence[Report], digest: str = ""
+    store: Store, network: str, revision: int, reports: Sequence[Sent], digest: str = ""
 ) -> None:
-    """Store reports that were screened against `revision`: all of them, in order, or none.
+    """Store reports that were screened against `revision`: all of them or none.
 
+    They count as arriving in order of `reported_at`, or else in the order given.
     digest: of the token of the AP that sent its own report.
     Raises `ChangedError`, `RevokedError`, or `InputError` past the limit on devices.
     """
-    arguments: list[Argument] = []
-    for report in reports:
+    headers, texts = [], []
+    for report, text in sorted(reports, key=_sent_at):
         # An AP can speak only for the devices that it has.
         failed = set(report.failed_handovers or ())
         failed = failed and failed.intersection(device.id for device in report.devices)
-        arguments += (report.ap, len(report.devices), report.applied_version or 0)
-        arguments += (report.model_dump_json(), len(failed), *failed)
-    bulky = len(reports) > _BULKY_REPORTS
-    await store.run("save_reports", network, revision, digest, MAX_DEVICES, *arguments, bulky=bulky)
+        headers.append((report.ap, len(report.devices), report.applied_version or 0, failed))
+        texts.append(text.replace(b"\n", b" ") if text else report.model_dump_json())
+    # One argument, since the client library takes longer over each than Redis does to decode this.
+    header = to_json((revision, digest, MAX_DEVICES, headers))
+    lane: LaneName = "bulky" if len(texts) > _BULKY_REPORTS else "quick"
+    await store.run("save_reports", network, header, *texts, lane=lane)
+
+
+def _sent_at(sent: Sent) -> float:
+    return sent.report.reported_at.timestamp() if sent.report.reported_at else -math.inf
 
 
 async def read_inputs(store: Store, network: str) -> Inputs:
     """Raises `NotFoundError`."""
-    return Inputs.of(await store.run("read_inputs", network, bulky=True))
+    return Inputs.of(await store.run("read_inputs", network, lane="bulky"))
 
 
 async def read_planned_snapshot(store: Store, network: str) -> bytes:
     """The packed snapshot that the last plan was scored on. Raises `NotFoundError`."""
-    packed: bytes = await store.run("read_planned_snapshot", network, bulky=True)
+    packed: bytes = await store.run("read_planned_snapshot", network, lane="bulky")
     return packed

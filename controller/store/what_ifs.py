@@ -27,12 +27,12 @@ async def read_what_if(store: Store, network: str, name: str) -> WhatIf:
 
 async def read_what_if_plan(store: Store, network: str, name: str) -> StoredPlan:
     """Raises `NotFoundError`."""
-    return StoredPlan(await store.run("read_what_if", network, name, "plan", bulky=True), None)
+    return StoredPlan(await store.run("read_what_if", network, name, "plan", lane="bulky"), None)
 
 
 async def begin_what_if(store: Store, network: str, name: str) -> tuple[WhatIf, Inputs] | None:
     """None if it is answered or gone."""
-    reply = await store.run("begin_what_if", network, name, bulky=True)
+    reply = await store.run("begin_what_if", network, name, lane="bulky")
     return (WhatIf.model_validate_json(reply[0]), Inputs.of(reply[1])) if reply else None
 
 
@@ -40,5 +40,5 @@ async def answer(store: Store, network: str, what_if: WhatIf, plan: bytes | None
     """Store the answer and its packed plan, unless the question is answered or gone."""
     document = what_if.model_dump_json()
     await store.run(
-        "answer_what_if", network, what_if.id, document, plan or b"", LIFETIME_S, bulky=True
+        "answer_what_if", network, what_if.id, document, plan or b"", LIFETIME_S, lane="bulky"
     )

@@ -58,6 +58,17 @@ def test_a_bad_report_is_refused_by_field_and_the_last_good_one_stays(
     assert stack.get(network_id, "snapshot") == before
 
 
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_report_is_stored_as_it_was_checked_however_it_is_written(stack, network_id, mark):
+    stack.http.put(path(network_id), json=tiny.network())
+    sent = report("a", device("ü\n", a=80) | {"rsrp_dbm": None, "bands": None})
+    repeated_keys = b'{"ap": "b", "devices": [],\r\n' + json.dumps(sent, indent=1).encode()[1:]
+    answer = stack.http.post(path(network_id, "aps", "a", "reports"), content=mark + repeated_keys)
+    assert answer.status_code == 202
+    (stored,) = stack.get(network_id, "snapshot")["reports"]
+    assert (stored["ap"], stored["devices"]) == ("a", [device("ü\n", a=80)])
+
+
 def test_a_gateways_reports_are_stored_all_or_none(stack, network_id):
     stack.http.put(path(network_id), json=tiny.network())
     answer = stack.http.post(path(network_id, "reports"), json=[report("a"), report("nobody")])

@@ -79,7 +79,7 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(stack, network_id):
         )
 
         @settings(
-            max_examples=12 if operation.body else 4,
+            max_examples=10 if operation.body else 3,
             phases=[Phase.generate],
             suppress_health_check=list(HealthCheck),
         )

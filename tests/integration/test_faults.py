@@ -21,7 +21,7 @@ FAULTY_WORKER = [sys.executable, str(Path(__file__).with_name("faulty_worker.py"
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("faults")
-    with running_stack(folder, workers=0, lease_s=1, worker_processes=1, gate=folder) as stack:
+    with running_stack(folder, workers=0, lease_s=2, worker_processes=1, gate=folder) as stack:
         for _ in range(2):
             stack.add_worker(FAULTY_WORKER)
         yield stack
@@ -118,10 +118,10 @@ def test_a_solver_that_fails_costs_only_its_own_network_and_only_until_mended(si
     site.status(fault, lambda it: it["health"] == "ok")
 
 
-def test_a_solver_that_hangs_is_killed_and_its_worker_goes_on(tmp_path):
+def test_a_solver_that_hangs_holds_up_neither_other_networks_nor_a_shutdown(tmp_path):
     port = free_port()
     with running_stack(tmp_path, workers=0, worker_processes=1, worker_metrics_port=port) as site:
-        site.add_worker(FAULTY_WORKER, solve_grace_s=0.1)
+        worker = site.add_worker(FAULTY_WORKER, solve_grace_s=0.1, drain_s=0.1, lease_s=600)
         site.load("hangs", with_fault("hangs", live={"time_limit_s": 0.3}))
         status = site.status("hangs", lambda it: it["health"] == "failing")
         assert status["last_job"]["outcome"] == "overran"
@@ -130,6 +130,12 @@ def test_a_solver_that_hangs_is_killed_and_its_worker_goes_on(tmp_path):
         scraped = samples(httpx.get(f"http://127.0.0.1:{port}/metrics", trust_env=False).text)
         jobs = {it.labels["outcome"]: it.value for it in scraped if "outcome" in it.labels}
         assert jobs["overran"] >= 1
+
+        site.http.delete(path("hangs"))
+        site.load("for-long", with_fault("hangs", live={"time_limit_s": 600}))
+        site.status("for-long", lambda it: it["solving"] and it["reporting_aps"])
+        assert worker.stop() == 0
+        assert not site.get("for-long", "status")["solving"]
 
 
 def test_while_redis_is_away_the_api_says_so_and_afterwards_nothing_is_lost(site):

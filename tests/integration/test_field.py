@@ -89,14 +89,15 @@ def test_a_silent_ap_is_told_so_and_still_counts_as_interfering(stack, network_i
 
 
 def test_a_held_ap_keeps_its_part_and_the_others_plan_around_it(stack, network_id):
-    near_a, between = device("u", 1e7, a=80, b=90), device("v", 1e6, a=85, b=84)
+    near_a, between = device("u", 1e7, a=80, b=88), device("v", 1e7, a=88, b=80)
     network = tiny.network("ab", algorithm="joint")
     stack.load(
         network_id, {"network": network, "reports": [report("a", near_a), report("b", between)]}
     )
     before = stack.plan(network_id)
+    assert tiny.serving(before) == {"u": "a", "v": "b"}
     assert stack.http.put(path(network_id, "holds", "a")).json()["held_aps"] == ["a"]
-    stack.report(network_id, [report("b", between | {"traffic_bps": 4e7})])
+    stack.report(network_id, [report("b", between | {"traffic_bps": 5e7})])
     stack.solve(network_id)
     held = stack.get(network_id, "plan")
     assert tiny.part(held, "a")["segments"] == tiny.part(before, "a")["segments"]

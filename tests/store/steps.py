@@ -7,7 +7,7 @@ from controller.contract.network import Network
 from controller.contract.report import Report
 from controller.store import jobs, plans
 from controller.store.networks import read_network, save_network
-from controller.store.reports import save_reports
+from controller.store.reports import Sent, save_reports
 from tests import tiny
 from workers.deciding import decide
 from workers.ending import ending_of
@@ -29,7 +29,7 @@ async def control(store, name="n", **changes):
 
 async def post(store, reports, name="n"):
     revision = (await read_network(store, name)).revision
-    await save_reports(store, name, revision, [Report.model_validate(it) for it in reports])
+    await save_reports(store, name, revision, [Sent(Report(**it)) for it in reports])
 
 
 async def solved(store, name="n", later_s=0):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from controller.contract.controls import Question
 from controller.contract.errors import InputError
-from controller.store import keys, plans, reports, tokens, what_ifs
+from controller.store import jobs, keys, plans, reports, tokens, what_ifs
 from controller.store.errors import BusyError, ChangedError, NotFoundError
 from controller.store.networks import delete_network, read_network, save_network
 from tests import tiny
@@ -72,6 +72,29 @@ async def test_with_no_worker_only_a_few_reports_of_an_ap_are_kept(store):
         await post(store, [report("a", device(f"u{number}", a=80))])
     (lines,) = (await reports.read_inputs(store, "n")).reports
     assert lines.count(b"\n") == 3 and b"u16" in lines and b"u19" in lines
+
+
+async def test_a_copy_of_a_network_is_stale_even_if_redis_lost_its_data_since(store, server):
+    old = await create(store)
+    server.redis.flushall()
+    await create(store, aps=["z"])
+    assert (await read_network(store, "n", known=old)).network.aps[0].id == "z"
+
+
+async def test_fetching_one_part_takes_redis_the_same_work_in_a_city_as_in_a_hamlet(store, server):
+    async def work(name, aps):
+        await create(store, name, aps=["a", *map(str, range(aps))])
+        await post(store, [report("a", device("u", a=80))], name)
+        await jobs.request_solve(store, name)
+        await run_job(store, name)
+        await plans.read_part(store, name, "a")
+        server.redis.config_resetstat()
+        await plans.read_part(store, name, "a")
+        info = server.redis.info("stats", "commandstats")
+        calls = {key: it["calls"] for key, it in info.items() if key.startswith("cmdstat")}
+        return calls, info["total_net_output_bytes"]
+
+    assert await work("town", aps=2) == await work("city", aps=2000)
 
 
 async def test_what_ifs_are_bounded_both_waiting_and_answered(store):

@@ -165,6 +165,18 @@ async def test_a_pause_does_not_revive_an_expired_plan(store):
     assert status.plan_expires_in_s < 0 and status.health == "degraded"
 
 
+async def test_a_roll_back_that_would_mute_an_ap_that_was_silent_then_is_refused(store):
+    await create(store, "partial")
+    await post(store, tiny.reports()[:2], "partial")
+    await jobs.request_solve(store, "partial")
+    version = (await run_job(store, "partial")).entry.version
+    await post(store, tiny.reports(), "partial")
+    await jobs.request_rollback(store, "partial", version)
+    ending = await run_job(store, "partial")
+    assert ending.rollback.state == "refused" and "'c'" in ending.rollback.detail
+    assert ending.entry.figures.silent_aps == 0
+
+
 async def test_a_network_that_keeps_failing_is_tried_less_and_less_often(store):
     waits_s = []
     for _ in range(6):

@@ -5,7 +5,7 @@ redis.call('ZREM', G.wakes, slug)
 if not state('revision') then return no_network() end
 if redis.call('EXISTS', K.lease) == 1 then return false end
 
-local ticket = redis.call('INCR', G.counter)
+local ticket = unique()
 redis.call('SET', K.lease, ticket, 'PX', lease_ms)
 redis.call('UNLINK', K.staged_parts)
 local found, version, earlier = inputs(), state('version'), state('rollback_version')

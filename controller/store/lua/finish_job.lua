@@ -45,7 +45,7 @@ if given.rollback then
     redis.call('HDEL', K.state, 'rollback_version')
 end
 if given.outcome == 'rolled_back' then
-    redis.call('HSET', K.state, 'paused', 1, 'revision', redis.call('INCR', G.counter))
+    redis.call('HSET', K.state, 'paused', 1, 'revision', unique())
 end
 if given.result then
     redis.call('HSET', K.state, 'last_job', given.result, 'failures', given.failures)

@@ -20,7 +20,14 @@ local now = clock[1] * 1000000 + clock[2]
 
 -- Lua would write a time with an exponent.
 local function digits(number)
-    return string.format('%.0f', number)
+    return string.format('%d', number)
+end
+
+-- A number never given before, even by a server that has since lost its data.
+local function unique()
+    local number = digits(math.max(now, (redis.call('GET', G.counter) or 0) + 1))
+    redis.call('SET', G.counter, number)
+    return number
 end
 
 local function state(name)
@@ -37,7 +44,7 @@ end
 
 -- Mark a change by the operator, so that no plan begun before it is published.
 local function revise()
-    local revision = redis.call('INCR', G.counter)
+    local revision = unique()
     redis.call('HSET', K.state, 'revision', revision)
     wake()
     return revision

@@ -1,26 +1,25 @@
 -- Store all of the reports or none. They were screened against the expected revision.
 -- `digest` is the token of the one AP that sent them, or empty for the operator.
--- Each report is: AP, device count, applied version, JSON, a count of failed handovers, their ids.
-local expected, digest, max_devices = ARGV[2], ARGV[3], tonumber(ARGV[4])
-local FIRST, UNREAD_KEPT = 5, 3
+-- Each header is: AP, device count, applied version, failed handovers. The reports' JSON follows.
+local expected, digest, max_devices, headers = unpack(cjson.decode(ARGV[2]))
+local UNREAD_KEPT = 3
 
-if digest ~= '' and redis.call('HGET', K.tokens, ARGV[FIRST]) ~= digest then
+if digest ~= '' and redis.call('HGET', K.tokens, headers[1][1]) ~= digest then
     return refuse('REVOKED', 'this token is no longer valid')
 end
 local revision, devices, last_us, folded_us, version, in_effect, due_in_effect_us = unpack(
     redis.call('HMGET', K.state, 'revision', 'devices', 'last_report_us', 'folded_us',
         'version', 'version_before', 'adopt_by_us'))
-if revision ~= expected then return refuse('CHANGED', 'try again') end
+if tonumber(revision) ~= expected then return refuse('CHANGED', 'try again') end
 
-local starts, counts, n = {}, {}, FIRST
-while n <= #ARGV do
-    local ap = ARGV[n]
-    devices = devices + ARGV[n + 1] - (counts[ap] or redis.call('HGET', K.device_counts, ap) or 0)
-    counts[ap] = ARGV[n + 1]
-    starts[#starts + 1] = n
-    n = n + 5 + ARGV[n + 4]
+local counts = {}
+devices = tonumber(devices)
+for _, header in ipairs(headers) do
+    local ap, count = header[1], header[2]
+    devices = devices + count - (counts[ap] or redis.call('HGET', K.device_counts, ap) or 0)
+    counts[ap] = count
 end
-if tonumber(devices) > max_devices then
+if devices > max_devices then
     return refuse('INPUT', 'a network has at most ' .. max_devices .. ' devices')
 end
 
@@ -53,18 +52,17 @@ end
 
 -- Times rise strictly, so that of two reports one is always the newer.
 local at, joined = math.max(now - 1, tonumber(last_us) or 0), 0
-for _, start in ipairs(starts) do
-    local ap, applied = ARGV[start], tonumber(ARGV[start + 2])
+for n, header in ipairs(headers) do
+    local ap, count, applied, failed = unpack(header)
     at = at + 1
-    redis.call('HSET', K.reports, ap, with_unread(ap, digits(at) .. ' ' .. ARGV[start + 3]))
-    redis.call('HSET', K.device_counts, ap, ARGV[start + 1])
-    joined = joined + redis.call('ZADD', K.reported_at, digits(at), ap)
-    redis.call('ZADD', K.applied, ARGV[start + 2], ap)
+    local time = digits(at)
+    redis.call('HSET', K.reports, ap, with_unread(ap, time .. ' ' .. ARGV[2 + n]))
+    redis.call('HSET', K.device_counts, ap, count)
+    joined = joined + redis.call('ZADD', K.reported_at, time, ap)
+    redis.call('ZADD', K.applied, applied, ap)
     local keeps_up = applied > 0 and applied >= in_effect and applied <= version
     redis.call(keeps_up and 'SADD' or 'SREM', K.adopted, ap)
-    for failed = start + 5, start + 4 + ARGV[start + 4] do
-        note_failure(ARGV[failed])
-    end
+    for _, device in ipairs(failed) do note_failure(device) end
 end
 redis.call('HSET', K.state, 'devices', digits(devices), 'last_report_us', digits(at))
 
@@ -74,4 +72,4 @@ if joined > 0 then
     if reporting == joined then redis.call('HSET', K.state, 'first_joined_us', digits(now)) end
     if reporting == joined or reporting == tonumber(state('aps')) then wake() end
 end
-return #starts
+return #headers
