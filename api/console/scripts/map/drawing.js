@@ -33,7 +33,7 @@ export function draw(context, view, scene, marks, colours) {
   context.globalAlpha = 1;
   context.fillStyle = colours.map;
   context.fillRect(0, 0, view.width, view.height);
-  drawCity(pen, scene, marks.selected ? 0.55 : 1);
+  drawCity(pen, scene, marks.selected ? 0.7 : 1);
   context.globalAlpha = 1;
   pen.stroke(marks.held, square(view.markerPx + 3.5), colours.text, 1.5);
   if (view.spacingPx >= LABELS_FROM_PX) pen.label(scene.aps, colours.muted);

@@ -86,7 +86,9 @@ function valueScale(values) {
   const positive = values.filter((value) => value > 0);
   if (!positive.length) return { y: () => place(0), ticks: [0] };
   const [least, most] = [Math.min(...positive), Math.max(...positive)];
-  if (most / least > LOG_FROM_RATIO) {
+  // One dip towards zero shows well enough on a linear scale.
+  const lowerQuartile = Float64Array.from(positive).sort()[positive.length >> 2];
+  if (most / lowerQuartile > LOG_FROM_RATIO) {
     const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
     const every = Math.ceil((high - low) / 4);
     const ticks = [];

@@ -52,9 +52,9 @@ function planInForce({ plan, plan_age_s, plan_expires_in_s, solving }) {
   return ["expired", `${version}, ${format.duration(-plan_expires_in_s)} ago`, "warn"];
 }
 
-function adoption({ adoption: adopted, aps_on_latest }) {
+function adoption({ adoption: adopted, aps_on_latest, plan }) {
   if (adopted === null) return [format.ABSENT, "no plan to adopt"];
-  const note = `${format.count(aps_on_latest)} on the newest plan`;
+  const note = `${format.count(aps_on_latest)} on version ${plan.version} so far`;
   return [format.percent(adopted), note, adopted < 0.9 ? "warn" : "plain"];
 }
 
