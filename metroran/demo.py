@@ -4,9 +4,9 @@ import asyncio
 import threading
 from urllib.parse import urlencode
 
-from metroran.fleet import Fleet, World
+from controller.simulation.scenarios import scenario
+from metroran.fleet import LOAD, Fleet, World
 from metroran.fleet.commentary import comment_on, hush_logs, say
-from metroran.fleet.fleet import live_scenario
 
 NETWORK = "demo-town"
 
@@ -19,7 +19,7 @@ def run_demo(url: str, token: str, stop: threading.Event) -> None:
 async def demo(url: str, token: str) -> None:
     """Register the town afresh, run its APs and print each plan, until cancelled."""
     hush_logs()
-    snapshot = live_scenario("town")
+    snapshot = scenario("town", load=LOAD)
     devices = sum(len(report.devices) for report in snapshot.reports)
     async with Fleet(url, token, network=NETWORK, world=World(snapshot), replace=True) as fleet:
         say(f"A simulated town of {len(fleet.agents)} APs and {devices} devices is reporting.")

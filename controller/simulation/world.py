@@ -69,9 +69,9 @@ class World:
         """The APs that report. Those silent in the snapshot stay silent."""
         return list(self._attached)
 
-    def serving_ap(self, device: str) -> str:
-        """The AP to which the device is attached."""
-        return self._serving[device]
+    def serving_ap(self, device: str) -> str | None:
+        """The AP to which the device is attached, if there is such a device."""
+        return self._serving.get(device)
 
     def advance(self, elapsed_s: float) -> None:
         """Let time pass. A walker that no longer hears its AP attaches to the strongest."""
@@ -90,7 +90,7 @@ class World:
 
     def hand_over(self, device: str, source: str, target: str) -> bool:
         """Try to move a device. It fails if it has left `source` or cannot hear `target`."""
-        if self._serving.get(device) != source or target not in self._received_dbm(device):
+        if self.serving_ap(device) != source or target not in self._received_dbm(device):
             return False
         if self._rng.random() < self._dynamics.handover_failures:
             return False

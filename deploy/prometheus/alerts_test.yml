@@ -270,7 +270,7 @@ tests:
               summary: Network a has only 50% of its APs on the plan in force
               runbook: docs/runbook.md#metroranlowadoption
 
-  - name: handovers within the default budget pass
+  - name: handovers well within the default budget pass
     interval: 1m
     input_series:
       - {series: 'metroran_handovers_total{network="a"}', values: '0+60x30'}

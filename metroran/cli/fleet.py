@@ -94,14 +94,14 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 def _snapshot(name: str, load: float | None, seed: int) -> "Snapshot":
     from controller.contract.snapshot import Snapshot
-    from controller.simulation.scenarios import LAYOUTS
+    from controller.simulation.scenarios import LAYOUTS, scenario
     from metroran.files.documents import read_document
-    from metroran.fleet.fleet import LOAD, live_scenario
+    from metroran.fleet import LOAD
 
     if load is not None and not 0 <= load <= 1000:
         raise InputError(f"must be from 0 to 1000, not {load}", field="load")
     if name in LAYOUTS:
-        return live_scenario(name, seed=seed, load=LOAD if load is None else load)
+        return scenario(name, seed=seed, load=LOAD if load is None else load)
     if not Path(name).exists():
         raise InputError(
             f"{name!r} is neither a file nor one of {', '.join(LAYOUTS)}", field="scenario"

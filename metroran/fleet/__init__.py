@@ -3,4 +3,7 @@
 from controller.simulation.world import Dynamics, World
 from metroran.fleet.fleet import Fleet
 
+LOAD = 3.0
+"""Packets/s per device by default: a little more than the town carries without a controller."""
+
 __all__ = ["Dynamics", "Fleet", "World"]

@@ -7,25 +7,13 @@ import time
 from typing import Self
 
 from controller.contract.errors import InputError
-from controller.contract.snapshot import Snapshot
-from controller.simulation.scenarios import scenario
 from controller.simulation.world import World
 from metroran.client import Agent, ApClient, OperatorClient, Retry
 from metroran.fleet.radio import SimulatedRadio
 
-LOAD = 3.0
-"""Packets/s per device: a little more than the town could carry without a controller."""
-HANDOVER_BUDGET = 0.05
-"""Walkers need more handovers than a network's default budget allows."""
-
 _STARTS_PER_S = 200
 _SOCKETS_PER_AP = 2
 _SPARE_FILES = 100
-
-
-def live_scenario(name: str, *, seed: int = 1, load: float = LOAD) -> Snapshot:
-    """A built-in scenario, with settings that suit moving devices."""
-    return scenario(name, seed=seed, load=load, damping={"handover_budget": HANDOVER_BUDGET})
 
 
 class Fleet:

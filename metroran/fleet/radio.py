@@ -32,5 +32,6 @@ class SimulatedRadio:
     async def hand_over(self, handover: Handover) -> bool:
         moved = self._world.hand_over(handover.device, self._ap, handover.to)
         self.handovers += moved
-        self.failed_handovers += not moved
+        # A plan made from older reports may name a device that has already gone.
+        self.failed_handovers += self._world.serving_ap(handover.device) == self._ap
         return moved

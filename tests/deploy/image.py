@@ -14,7 +14,7 @@ from tests.deploy.documents import ROOT, dockerfile_stages
 
 def build(folder):
     source = folder / "source"
-    for earlier in (source, folder / "opt"):
+    for earlier in (source, folder / "opt", folder / "var"):
         shutil.rmtree(earlier, ignore_errors=True)
     source.mkdir(parents=True)
     environment = os.environ | {
