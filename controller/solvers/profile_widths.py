@@ -17,7 +17,7 @@ _HALVINGS = 20
 _SETTLED = 1e-6
 _RIDGE = 1e-9
 _SUM_PENALTY = 1e4
-_MOVES_TRIED = 16
+_MOVES_TRIED = 64
 
 
 def best_fractions(

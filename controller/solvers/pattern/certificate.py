@@ -61,7 +61,10 @@ class Proof:
         traffic, size = self._hoods.traffic, self._hoods.model.size
         if (rate <= traffic).any():
             found = "exists" if self.packets == np.inf else "was found"
-            return f"no stable plan {found} in the pattern model, with neighbourhoods of {size}"
+            return (
+                f"no stable plan {found} in the pattern model, in which all but {size} of the APs "
+                "that a device hears are always on"
+            )
         if self.packets == 0:
             return _OUT_OF_TIME
         delay_s = float((traffic / (rate - traffic)).sum()) / self._hoods.packets_per_s

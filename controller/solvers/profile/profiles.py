@@ -38,12 +38,14 @@ class Demand:
 
     @classmethod
     def at(cls, problem: Problem, rate_bps: Floats, sharpness: float) -> "Demand":
+        if problem.network.objective == "proportional_fair":
+            return cls(problem.priority * problem.busy, rate_bps.copy(), 1.0)
         cost = smooth_cost(problem, rate_bps, sharpness)
         weight = np.maximum(cost.weight / cost.weight.max(), _LEAST_WEIGHT)
         if problem.network.objective == "capacity":
             exponent, room_bps = sharpness + 1, rate_bps + 1e-6 * problem.traffic_bps + 1e-30
         else:
-            exponent = 2.0 if problem.network.objective == "delay" else 1.0
+            exponent = 2.0
             # A linear cost has no end of room; this much is as good.
             widest_bps = 1e4 * problem.channel.band.bandwidth_hz
             curvature = np.maximum(cost.curvature, 1e-300)
@@ -133,12 +135,12 @@ class Profiles:
         worth[[old, new]] = 0, 1
         source, target = self.ap[old], self.ap[new]
         power[:, target] = np.maximum(power[:, target], power[:, source] * self.share[:, old])
-        power[:, source] = np.maximum(power[:, source] * (1 - self.share[:, old]), POWER_FLOOR)
+        power[:, source] *= np.maximum(1 - self.share[:, old], POWER_FLOOR)
         cell = slice(*self.links.first[target : target + 2])
         self.share[:, cell] *= 1 - self.share[:, old, None] / 2
         self.share[:, new] = 1 - self.share[:, cell].sum(axis=1)
         self.set_worth(worth)
-        self.set_power(power)
+        self.set_power(np.maximum(power, self.floor) * (power > 0))
 
     def set_power(self, power: Floats) -> None:
         self.power = power.copy(order="C")
@@ -183,6 +185,11 @@ class Profiles:
     def rate_bps(self) -> Floats:
         """[device]."""
         return self.fractions @ self.whole_bps
+
+    def reach(self, among: Ints) -> int:
+        """How many devices these profiles could serve."""
+        usable = (self.nats[among].any(axis=0)) & (self.worth > 0)
+        return int(np.count_nonzero(np.bincount(self.links.device[usable])))
 
     def link_rates(self) -> Floats:
         """[link]: in nats per second and hertz of the band, before `worth`."""

@@ -9,6 +9,7 @@ from controller.arrays import Floats
 from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
 from controller.radio.rounding import settable_power
+from controller.radio.score import score
 from controller.solvers.profile.association import fade, relieve_bottleneck
 from controller.solvers.profile.profiles import POWER_FLOOR, Profiles
 from controller.solvers.profile_widths import best_fractions, block_owners, slices_on_grid
@@ -17,11 +18,11 @@ from controller.solvers.request import Request
 PROFILES = 24
 STEPS_FOR_A_NEW_PROFILE = 10
 NARROWEST = 1e-3
-"""A profile with less of the band than this is dropped."""
+"""A profile with less of the band than this is dropped, unless a device has no other."""
 
 # The sharpness of `smooth_cost` rises through these stages. A soft minimum needs more at the end.
 SOFT, FIRM, SHARP, SHARP_MINIMUM = 6.0, 14.0, 50.0, 200.0
-SOFT_SWEEPS, FIRM_SWEEPS, SHARPENING_SWEEPS, SHARP_SWEEPS, SHARE_SWEEPS = 30, 8, 20, 8, 4
+SOFT_SWEEPS, FIRM_SWEEPS, SHARPENING_SWEEPS, SHARE_SWEEPS = 30, 8, 28, 5
 
 # A power under an AP's range is raised into it if it is within this factor of the range, or if it
 # gives a device this fraction of what the device's best grant does.
@@ -29,43 +30,31 @@ NEAR, NEEDED = 0.3, 0.3
 
 
 def solve(problem: Problem, request: Request) -> Allocation:
-    single, capacity = (
-        problem.network.association == "single",
-        problem.network.objective == "capacity",
-    )
-    sharp = SHARP_MINIMUM if capacity else SHARP
-    profiles = pursue(problem, request.part(0.3))
-    _lay_on_grid(profiles, request.part(0.1))
-
-    for progress in _progress(SOFT_SWEEPS, request.part(0.4)):
-        if single:
-            fade(profiles, progress)
-        _revisit(profiles, SOFT * (FIRM / SOFT) ** progress)
-    if single:
-        fade(profiles, 1)
-    for _ in _progress(FIRM_SWEEPS, request.part(0.2)):
-        _revisit(profiles, FIRM)
-    if single and problem.network.objective in ("delay", "capacity"):
-        profiles = relieve_bottleneck(profiles, FIRM, request.part(0.4))
-    for progress in _progress(SHARPENING_SWEEPS, request.part(0.6)):
-        _revisit(profiles, FIRM * (sharp / FIRM) ** progress)
-
-    _leave_low_powers(profiles)
-    for _ in _progress(SHARP_SWEEPS, request.part(0.6)):
-        profiles.sweep(sharp)
-    profiles.set_power(settable_power(problem, profiles.power.T, profiles.fractions).T)
-    profiles.sweep(sharp, move_power=False)
-    for _ in _progress(SHARE_SWEEPS, request):
-        profiles.sweep(sharp, move_power=False)
-    return Allocation((profiles.allocation(),))
-
-
-def pursue(problem: Problem, request: Request) -> Profiles:
-    """Begin with full reuse. Find each further profile from random powers, at a trial width."""
-    rng, profiles = np.random.default_rng(request.seed), Profiles(problem)
+    profiles = Profiles(problem)
     profiles.add(np.ones(problem.n_aps), 1.0)
     for _ in range(SHARE_SWEEPS):
         profiles.sweep(SOFT, move_power=False)
+    full_reuse = profiles.copy()
+
+    pursue(profiles, request.part(0.3))
+    _lay_on_grid(profiles, request.part(0.1))
+    _choose_links(profiles, request.part(0.4))
+    for _ in _progress(FIRM_SWEEPS, request.part(0.2)):
+        _revisit(profiles, FIRM)
+    if problem.network.association == "single" and problem.must_carry:
+        profiles = relieve_bottleneck(profiles, FIRM, request.part(0.4))
+    sharp = SHARP_MINIMUM if problem.network.objective == "capacity" else SHARP
+    for progress in _progress(SHARPENING_SWEEPS, request.part(0.8)):
+        _revisit(profiles, FIRM * (sharp / FIRM) ** progress)
+
+    # Coarse power levels or a very short time limit can undo the gain over the first profile.
+    ends = [_finished(candidate, sharp, request) for candidate in (profiles, full_reuse)]
+    return max(ends, key=lambda allocation: score(problem, allocation).rank)
+
+
+def pursue(profiles: Profiles, request: Request) -> None:
+    """Find each further profile from random powers, at a trial width, then divide the band anew."""
+    problem, rng = profiles.problem, np.random.default_rng(request.seed)
     edges_hz = problem.channel.block_edges_hz
     wanted = PROFILES if edges_hz is None else min(PROFILES, len(edges_hz) - 1)
     for _ in range(wanted - 1):
@@ -75,7 +64,39 @@ def pursue(problem: Problem, request: Request) -> Profiles:
         for _ in range(STEPS_FOR_A_NEW_PROFILE):
             profiles.step(-1, SOFT)
         _divide_band(profiles, SOFT)
-    return profiles
+
+
+def _choose_links(profiles: Profiles, request: Request) -> None:
+    """Revisit the profiles while the association rule and each AP's least power come into force.
+
+    Afterwards every power is 0 for good or within its AP's range.
+    """
+    problem = profiles.problem
+    single = problem.network.association == "single"
+    lowest = 10 ** (problem.power_levels.lowest_db / 10)
+    for progress in _progress(SOFT_SWEEPS, request):
+        if single:
+            fade(profiles, progress)
+        so_far = POWER_FLOOR * (lowest / POWER_FLOOR) ** min(2 * progress, 1)
+        _keep_to_range(profiles, so_far, off=POWER_FLOOR)
+        _revisit(profiles, SOFT * (FIRM / SOFT) ** progress)
+    if single:
+        fade(profiles, 1)
+    _keep_to_range(profiles, lowest, off=0)
+    profiles.floor = lowest
+
+
+def _finished(profiles: Profiles, sharpness: float, request: Request) -> Allocation:
+    """With powers that the APs can set, and the shares that suit those."""
+    problem = profiles.problem
+    if problem.network.association == "single":
+        fade(profiles, 1)
+    profiles.set_power(settable_power(problem, profiles.power.T, profiles.fractions).T)
+    for _ in range(SHARE_SWEEPS):
+        profiles.sweep(sharpness, move_power=False)
+        if request.expired():
+            break
+    return Allocation((profiles.allocation(),))
 
 
 def _progress(steps: int, request: Request) -> Iterator[float]:
@@ -98,6 +119,8 @@ def _revisit(profiles: Profiles, sharpness: float) -> None:
 def _divide_band(profiles: Profiles, sharpness: float) -> None:
     fractions = best_fractions(profiles.problem, profiles.whole_bps, profiles.fractions, sharpness)
     used = np.flatnonzero(fractions > NARROWEST)
+    if profiles.reach(used) < profiles.reach(np.arange(len(profiles))):
+        fractions, used = np.maximum(fractions, NARROWEST), np.arange(len(profiles))
     profiles.keep(used, fractions[used] / fractions[used].sum())
 
 
@@ -114,9 +137,8 @@ def _lay_on_grid(profiles: Profiles, request: Request) -> None:
     profiles.keep(owner, width_hz / edges_hz[-1])
 
 
-def _leave_low_powers(profiles: Profiles) -> None:
-    """From here on, each power is either 0 or within its AP's range."""
-    lowest = 10 ** (profiles.problem.power_levels.lowest_db / 10)
+def _keep_to_range(profiles: Profiles, lowest: Floats, off: float) -> None:
+    """Raise each power that is under `lowest`, [AP], to it, or drop it to `off`."""
     device = profiles.links.device
     earned = profiles.fractions[:, None] * profiles.share * profiles.nats
     best = np.zeros(profiles.problem.n_devices)
@@ -124,5 +146,4 @@ def _leave_low_powers(profiles: Profiles) -> None:
     where, link = np.nonzero(earned > NEEDED * best[device])
     stays = profiles.power > NEAR * lowest
     stays[where, profiles.ap[link]] = True
-    profiles.floor = lowest
-    profiles.set_power(np.maximum(profiles.power, lowest) * stays)
+    profiles.set_power(np.where(stays, np.maximum(profiles.power, lowest), off))
