@@ -1,9 +1,10 @@
 """An upper bound on the headroom that any plan with single association can have.
 
 Take a weak device, one AP that might serve it, and the few devices that hear that AP loudest. Each
-of those either shares the AP's time or is served by its best other AP under this one's interference.
-Every other AP is taken to be harmless and to have time for all. What remains is a linear programme
-over the AP's power levels, rounded in the plan's favour. The best choice of APs bounds the headroom.
+of those either shares the AP's time or is served by its best other AP under this one's
+interference. Every other AP is taken to be harmless and to have time for all. What remains is a
+linear programme over the AP's power levels, rounded in the plan's favour. The best choice of APs
+bounds the headroom.
 """
 
 from itertools import product

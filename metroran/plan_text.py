@@ -27,7 +27,7 @@ def describe(plan: Plan) -> str:
         )
     if proof := summary.certificate:
         lines.append(
-            f"certified gap {proof.gap:.1%}: the model's delay is {proof.model_delay_s * 1e3:.1f} ms "
+            f"certified gap {proof.gap:.1%}: the model gives {proof.model_delay_s * 1e3:.1f} ms "
             f"and cannot go below {proof.lower_bound_s * 1e3:.1f} ms, with neighbourhoods of "
             f"{proof.neighbourhood}. This covers {proof.scope}."
         )

@@ -12,13 +12,13 @@ from controller.contract.plan import Plan
 from controller.contract.snapshot import Snapshot
 from controller.planning.allocating import allocate
 from controller.planning.fingerprint import fingerprint
-from controller.planning.handovers import has_home, movers
+from controller.planning.handovers import has_home, movers, with_home_at_reporter
 from controller.planning.hopeless import without_hopeless
 from controller.planning.planner import checked_plan, deadline_after
-from controller.radio.allocation import Allocation, Grants
+from controller.radio.allocation import Allocation
 from controller.radio.building import build_problem
 from controller.radio.checker import rule_violations
-from controller.radio.problem import NOWHERE, Problem
+from controller.radio.problem import Problem
 from controller.radio.rounding import rounded
 from controller.radio.score import score
 from controller.radio.segments import allocation_of
@@ -28,7 +28,6 @@ Outcome = Literal["first", "kept", "improved", "invalid"]
 
 _MOSTLY_NEW = 0.25
 """When more than this fraction of the devices is new to the plan, it is planned as a first one."""
-_ARRIVAL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def replan(
         if flaw is None and current.settled_on == digest:
             plan = _republished(problem, current, in_force, started, 0.0)
             return Decision(_stamped(plan, digest), "kept", "the reports have not changed")
-        request = _warm(problem, current, _rehomed(problem, in_force, strayed), request)
+        request = _warm(problem, current, in_force, strayed, request)
 
     solver_started = time.monotonic()
     found = allocate(problem, request)
@@ -116,7 +115,7 @@ def _stamped(plan: Plan, digest: str) -> Plan:
 
 
 def _strayed(problem: Problem, plan: Plan) -> list[int]:
-    """Devices now reported by an AP that the plan neither has serving them nor handing them over."""
+    """Devices reported by an AP that, in the plan, neither serves them nor hands them over."""
     leaving = {(handover.device, ap.id) for ap in plan.aps for handover in ap.handovers}
     reporter = [problem.ap_ids[ap] for ap in problem.current_ap.tolist()]
     return [
@@ -155,29 +154,19 @@ def _flaw(problem: Problem, plan: Plan, in_force: Allocation, strayed: list[int]
     return None
 
 
-def _rehomed(problem: Problem, in_force: Allocation, strayed: list[int]) -> Allocation:
-    """A device that changed AP by itself is at home where it now is, and is not pulled back."""
-    if not strayed:
-        return in_force
-    devices, bands = np.array(strayed), []
-    for channel, band in zip(problem.channels, in_force.bands, strict=True):
-        slot = channel.slot_of(devices, problem.current_ap[devices])
-        share = np.zeros((problem.n_devices, 1, len(band.width_hz)))
-        share[devices[slot != NOWHERE]] = _ARRIVAL_SHARE
-        slots = np.zeros((problem.n_devices, 1), np.int64)
-        slots[devices, 0] = slot
-        others = band.grants.select(~np.isin(band.grants.device, devices))
-        bands.append(replace(band, grants=others.joined(Grants.from_dense(share, slots))))
-    return Allocation(tuple(bands))
-
-
-def _warm(problem: Problem, current: Plan, earlier: Allocation, request: Request) -> Request:
-    at_home = has_home(problem, earlier) | np.isin(
-        problem.device_ids, current.summary.devices_short
-    )
-    is_first = (~at_home & problem.busy).sum() > _MOSTLY_NEW * problem.busy.sum()
+def _warm(
+    problem: Problem, current: Plan, in_force: Allocation, strayed: list[int], request: Request
+) -> Request:
+    """A device that strayed, or was given no share, is at home with the AP that reports it."""
     budget = math.ceil(problem.network.damping.handover_budget * problem.n_devices - 1e-9)
-    starts_afresh = (is_first and budget > 0) or current.algorithm != problem.network.algorithm
+    unserved = np.flatnonzero(problem.busy & ~has_home(problem, in_force)).tolist()
+    known = {device.id for device in current.devices}
+    waiting = [j for j in unserved if problem.device_ids[j] in known or not budget]
+    earlier = with_home_at_reporter(problem, in_force, np.union1d(strayed, waiting).astype(int))
+    passed_over = set(current.summary.devices_short)
+    fresh = sum(problem.device_ids[device] not in passed_over for device in unserved)
+    is_first = budget > 0 and fresh > _MOSTLY_NEW * problem.busy.sum()
+    starts_afresh = is_first or current.algorithm != problem.network.algorithm
     return replace(request, earlier=earlier, max_moves=None if starts_afresh else budget)
 
 
@@ -201,7 +190,7 @@ def _verdict(
 
 
 def _improvement(problem: Problem, old: Allocation, new: Allocation) -> float:
-    """The fraction by which `new` is better: in traffic not carried if any, else in the objective."""
+    """How much better `new` is, as a fraction: of traffic not carried, else of the objective."""
     servable = without_hopeless(problem)
     problem = servable if servable.busy.any() else problem
     before, after = score(problem, old), score(problem, new)

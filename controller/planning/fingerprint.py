@@ -8,7 +8,7 @@ from controller.radio.problem import Problem
 
 
 def fingerprint(problem: Problem) -> str:
-    """The same for the same settings and readings, whichever AP reports a device and in what order."""
+    """The same for the same settings and readings, whichever APs report them, in any order."""
     order = sorted(range(problem.n_devices), key=problem.device_ids.__getitem__)
     digest = hashlib.blake2b(problem.network.model_dump_json().encode(), digest_size=16)
     digest.update(repr([problem.device_ids[device] for device in order]).encode())

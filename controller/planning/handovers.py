@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from controller.arrays import Bools, Ints
-from controller.radio.allocation import Allocation
+from controller.radio.allocation import Allocation, Grants
 from controller.radio.problem import NOWHERE, Problem
 from controller.radio.rates import main_aps, rates_bps
 from controller.radio.score import score
+
+_ARRIVAL_SHARE = 0.2
 
 
 def homes(problem: Problem, earlier: Allocation) -> list[Bools]:
@@ -28,8 +30,21 @@ def has_home(problem: Problem, earlier: Allocation) -> Bools:
     return np.asarray(np.any([links.any(axis=1) for links in homes(problem, earlier)], axis=0))
 
 
+def with_home_at_reporter(problem: Problem, earlier: Allocation, devices: Ints) -> Allocation:
+    """`earlier`, with these devices' grants replaced by some time at the APs that report them."""
+    bands = []
+    for channel, band in zip(problem.channels, earlier.bands, strict=True):
+        slot = channel.slot_of(devices, problem.current_ap[devices])
+        share = np.zeros((len(devices), 1, len(band.width_hz)))
+        share[slot != NOWHERE] = _ARRIVAL_SHARE
+        own = Grants.from_dense(share, slot[:, None])
+        others = band.grants.select(~np.isin(band.grants.device, devices))
+        bands.append(replace(band, grants=others.joined(replace(own, device=devices[own.device]))))
+    return Allocation(tuple(bands))
+
+
 def movers(problem: Problem, earlier: Allocation, later: Allocation) -> Ints:
-    """The devices that could have stayed, and whose main AP is one that did not serve them before."""
+    """The devices that could have stayed, and whose main AP did not serve them before."""
     best_band = rates_bps(problem, later).argmax(axis=1)
     main = main_aps(problem, later)[np.arange(problem.n_devices), best_band]
     could_stay, stays = np.zeros((2, problem.n_devices), bool)
@@ -42,7 +57,7 @@ def movers(problem: Problem, earlier: Allocation, later: Allocation) -> Ints:
 def with_best_moves_only(
     problem: Problem, earlier: Allocation, later: Allocation, budget: int
 ) -> Problem:
-    """The problem with everyone tied to their homes, but for the movers who gain most in `later`."""
+    """The problem with all tied to their homes, but for the movers who gain most in `later`."""
     moving = movers(problem, earlier, later)
     before, after = (score(problem, a).rate_bps.sum(axis=1)[moving] for a in (earlier, later))
     floor = 0.1 * problem.traffic_bps[moving]

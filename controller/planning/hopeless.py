@@ -23,7 +23,7 @@ def solo_rate_bps(problem: Problem) -> Floats:
 
 
 def hopeless_devices(problem: Problem) -> Bools:
-    """[device]: it wants more than its solo rate or, where traffic is no object, can get nothing."""
+    """[device]: it wants more than its solo rate or, if traffic is no object, can get nothing."""
     wanted_bps = problem.traffic_bps if problem.must_carry else 0.0
     return problem.busy & (solo_rate_bps(problem) <= wanted_bps)
 

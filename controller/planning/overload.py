@@ -1,5 +1,6 @@
 """What is done, after any algorithm, when some devices cannot be given their traffic."""
 
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -10,16 +11,19 @@ from controller.radio.allocation import Allocation
 from controller.radio.problem import Problem
 from controller.radio.score import Score, score
 from controller.solvers.joint import on_own_slices
-from controller.solvers.refine.costs import Aim
+from controller.solvers.refine.costs import CARRY_MARGIN, Aim, aim_of
 from controller.solvers.refine.finishing import finish
 from controller.solvers.refine.layout import MEGA, lay_out
-from controller.solvers.refine.optimise import MAX_LINKS, aim_of, from_cold, from_warm
+from controller.solvers.refine.optimise import MAX_LINKS, from_cold, from_warm
 from controller.solvers.refine.search import Search
 from controller.solvers.request import Request
 
 ALLOWANCE = 0.03
 """How much one hopeless device may add to the others' mean delay, or take from their headroom."""
 
+_TIE_BREAK = 0.04
+"""Of equals that cannot all be served, some are served whole rather than all in part. Which ones
+depends on their ids, so it stays the same from plan to plan."""
 _PRICE_FACTORS = 64, 16, 4, 1, 0.25
 _BUSIEST_NEIGHBOUR = 0.8
 """A hopeless device never bids more than a typical device would at this utilisation."""
@@ -34,6 +38,8 @@ def carry_most(problem: Problem, found: Allocation, request: Request) -> Allocat
     is_warm = is_joint and request.earlier is not None and request.max_moves is not None
     start = on_own_slices(problem, request.earlier) if is_warm and request.earlier else found
     search = _search(problem, start, request, Aim.CARRY)
+    names = [problem.device_ids[device].encode() for device in search.layout.devices]
+    search.goal.priority[:] *= 1 + _TIE_BREAK * np.array(list(map(zlib.crc32, names))) / 2**32
     if is_warm:
         from_warm(search, search.layout.newcomers, request.max_moves)
     elif is_joint:
@@ -42,7 +48,13 @@ def carry_most(problem: Problem, found: Allocation, request: Request) -> Allocat
         search.run(search.recipe.cold)
     finish(search)
     carried = _changed(found, search)
-    return carried if score(problem, carried).rank >= score(problem, found).rank else found
+    # The margin given to the devices that are served may cost a little traffic, but no more.
+    new, old = (_carried_bps(problem, allocation) for allocation in (carried, found))
+    return carried if new * CARRY_MARGIN**2 >= old else found
+
+
+def _carried_bps(problem: Problem, allocation: Allocation) -> float:
+    return float(problem.priority @ problem.traffic_bps) - score(problem, allocation).shortfall_bps
 
 
 def give_leftovers(problem: Problem, found: Allocation, request: Request) -> Allocation:

@@ -7,9 +7,10 @@ import numpy as np
 from controller.radio.allocation import Allocation, BandAllocation
 from controller.radio.problem import Channel, Problem
 from controller.radio.score import score
+from controller.solvers.refine.costs import aim_of
 from controller.solvers.refine.finishing import finish
 from controller.solvers.refine.layout import lay_out
-from controller.solvers.refine.optimise import MAX_LINKS, aim_of, from_cold, stabilise
+from controller.solvers.refine.optimise import MAX_LINKS, from_cold, stabilise
 from controller.solvers.refine.search import Search
 from controller.solvers.request import Request
 

@@ -9,10 +9,11 @@ from controller.radio.allocation import Allocation, BandAllocation
 from controller.radio.problem import Channel, Problem
 from controller.radio.score import score
 from controller.radio.strongest import strongest_ap_allocation
+from controller.solvers.refine.costs import aim_of
 from controller.solvers.refine.finishing import finish
 from controller.solvers.refine.lanes import LANES
 from controller.solvers.refine.layout import lay_out
-from controller.solvers.refine.optimise import MAX_LINKS, aim_of, from_cold, from_warm
+from controller.solvers.refine.optimise import MAX_LINKS, from_cold, from_warm
 from controller.solvers.refine.search import Search
 from controller.solvers.request import Request
 
@@ -37,7 +38,7 @@ def solve(problem: Problem, request: Request) -> Allocation:
 
 
 def slice_widths_hz(channel: Channel) -> Floats:
-    """Sixteen slices as equal as the block grid allows, or one for each block if there are fewer."""
+    """Sixteen slices as equal as the grid allows, or one for each block if there are fewer."""
     edges = channel.block_edges_hz
     if edges is None:
         return np.full(LANES, channel.band.bandwidth_hz / LANES)

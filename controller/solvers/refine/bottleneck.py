@@ -78,7 +78,7 @@ def _try_round(search: Search, turn: int, tried: set[Move], is_budgeted: bool) -
 
 
 def _with_tight_cells(search: Search, aps: Ints) -> Scope:
-    """A scope that also opens the APs of its devices near the level, who would else hold it down."""
+    """A scope that also opens the APs of its devices near the level, who would hold it down."""
     ratios, scope = search.ratios(), search.around(aps)
     for _ in range(_WIDENINGS):
         tight = scope.devices[ratios[scope.devices] < _TIGHT * ratios.min()]

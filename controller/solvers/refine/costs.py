@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from controller.arrays import Floats
 from controller.compiled import inlined, lean
+from controller.radio.problem import Problem
 from controller.solvers.refine.mesh import Indexes, Mesh
 
 CARRY_MARGIN = 1.03
@@ -25,6 +26,10 @@ class Aim(IntEnum):
     SUM_RATE = 3
     CARRY = 4
     """As much traffic as possible, by priority."""
+
+
+def aim_of(problem: Problem) -> Aim:
+    return Aim[problem.network.objective.upper()]
 
 
 class Goal(NamedTuple):

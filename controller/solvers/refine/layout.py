@@ -136,7 +136,7 @@ def lay_out(
 
 
 def _street_by_street(problem: Problem) -> Ints:
-    """The devices with traffic, ordered so that those that hear the same APs find them in the cache."""
+    """The devices with traffic, in an order that keeps the APs that they hear in the cache."""
     busy = np.flatnonzero(problem.busy)
     nearest = problem.channels[0].heard[busy, :3]
     pairs = np.repeat(nearest[:, 0], nearest.shape[1]), nearest.ravel()
@@ -228,6 +228,7 @@ def _empty_mesh(
         share_drift=zeros(groups, most_links, devices),
         yields=zeros(groups, most_links, devices),
         received=zeros(groups, devices),
+        hurt=zeros(groups, devices),
         own_hurt=zeros(most_links),
         link_rate=np.zeros((*links.shape, most_links), np.float32),
         link_weight=np.zeros((*links.shape, most_links), np.float32),

@@ -76,6 +76,8 @@ class Mesh(NamedTuple):
 
     received: Floats
     """[group, device, lane]: all that the device hears, noise included, over the noise."""
+    hurt: Floats
+    """[group, device, lane]: what one more unit of interference would cost the device."""
     own_hurt: Floats
     """[link, lane]: scratch space for one device."""
     link_rate: Floats

@@ -16,7 +16,7 @@ _NEIGHBOURS_OPENED = 4
 _DEVICES_PER_MOVE = 300
 _ARRIVAL_SHARE = 0.3
 _ARRIVAL_POWER = 0.03
-_WORTH_TRYING = -0.05
+_WORTH_TRYING = -0.5
 """A move is tried if its estimated saving is above this fraction of what the device pays."""
 
 
@@ -93,18 +93,16 @@ def reassociate(search: Search, patience: int, budget: int | None, stickiness: f
 
 
 def _promising(search: Search, stickiness: float) -> Iterator[tuple[Move, float]]:
-    """Each device's best move with the worth of its rate, the largest estimated saving first."""
+    """Moves with the worth of their device's rate, the largest estimated saving first."""
     search.update_prices()
     saving = offers(search, search.layout.everything.devices)
-    targets = search.mesh.heard[:, :, : saving.shape[2]].copy()
+    heard = search.mesh.heard[:, :, : saving.shape[2]].copy()
     if search.standby_cost.any():
-        saving -= (search.standby_cost * ~search.serving())[targets]
-    worth = (search.goal.rate * search.goal.weight).T
-    slot, best = saving.argmax(axis=2), saving.max(axis=2)
-    bands, devices = np.nonzero((best > (stickiness + _WORTH_TRYING) * worth) & (worth > 0))
-    for place in np.argsort(-best[bands, devices], kind="stable"):
-        band, device = int(bands[place]), int(devices[place])
-        yield (
-            Move(band, device, int(targets[band, device, slot[band, device]])),
-            worth[band, device],
-        )
+        saving -= (search.standby_cost * ~search.serving())[heard]
+    worth = (search.goal.rate * search.goal.weight).T[:, :, None]
+    hopeful = np.argwhere((saving > (stickiness + _WORTH_TRYING) * worth) & (worth > 0))
+    for band, device, slot in hopeful[
+        np.argsort(-saving[tuple(hopeful.T)], kind="stable")
+    ].tolist():
+        if search.mesh.heard[band, device, 0] == heard[band, device, 0]:  # It has not moved since.
+            yield Move(band, device, int(heard[band, device, slot])), worth[band, device, 0]

@@ -26,9 +26,11 @@ def _surplus(mesh: Mesh, band: int, device: int, slot: int, bid: float) -> float
         if mesh.band_of[group] != band:
             continue
         power, best = load(mesh.power, (group, ap)), 0.0 * load(mesh.worth, group)
+        to_itself = mesh.snr[band, device, slot] * load(mesh.hurt, (group, device))
+        harm = most(load(mesh.harm, (group, ap)) - to_itself, 0.0)
         for fraction in _RAISED_TO:
             new = most(power, fraction * mesh.highest[ap] * mesh.power_is_free[ap])
-            cost = load(mesh.price, (group, ap)) + load(mesh.harm, (group, ap)) * (new - power)
+            cost = load(mesh.price, (group, ap)) + harm * (new - power)
             best = most(best, bid * would_yield(mesh, group, device, slot, new) - cost)
         total += lane_sum(best)
     return total
@@ -49,8 +51,9 @@ def find_offers(mesh: Mesh, goal: Goal, devices: Indexes, saving: Floats) -> Non
     """Fill saving[band, place in `devices`, slot] for the first few slots; −∞ bars a move.
 
     The device now pays V = weight × rate. By duality the same rate from another AP costs at least
-    W = bid × rate − surplus, for every bid. If a cell's cost is the square of a sum over its devices,
-    as M/M/1 delay is, the move saves 2V − 2√(VW), less a term for each cell's change of price.
+    W = bid × rate − surplus, for every bid. If a cell's cost is the square of a sum over its
+    devices, as M/M/1 delay is, the move saves 2V − 2√(VW), less a term for each cell's change of
+    price.
     """
     for band in range(len(mesh.links)):
         for place, device in enumerate(devices):

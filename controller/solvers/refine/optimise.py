@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from controller.radio.problem import Problem
 from controller.solvers.refine.bottleneck import relieve
 from controller.solvers.refine.costs import Aim
 from controller.solvers.refine.mesh import Indexes
@@ -22,10 +21,7 @@ _BOTTLENECK_ROUNDS = 54
 _STREAM_ROUNDS = 24
 _STICKINESS = 0.04
 _NEARLY_STABLE = 0.7
-
-
-def aim_of(problem: Problem) -> Aim:
-    return Aim[problem.network.objective.upper()]
+_NARROW = 1.02
 
 
 def from_cold(search: Search) -> None:
@@ -97,21 +93,13 @@ def stabilise(search: Search, budget: int | None, *, links_are_free: bool = True
     if search.aim != Aim.DELAY or search.expired():
         return
     search.cost()
-    counted = search.goal.best_effort == 0
-    if not _NEARLY_STABLE < search.ratios()[counted].min() < 1 + 1 / search.sharpness:
+    if not _NEARLY_STABLE < search.ratios().min() < 1 + 1 / search.sharpness:
         return
     first = search.checkpoint()
-    if search.ratios()[counted].min() < 1.02:
-        widest = search.aiming_at(Aim.CAPACITY)
-        widest.goal.priority[:] = 1
-        spread = None if search.single or not links_are_free else search.layout.everything.devices
-        widest.run(
-            widest.recipe.warm.lasting(widest.recipe.cold.steps), released=spread, time_share=0.4
-        )
-        if search.single and links_are_free and widest.ratios().min() < 1.02:
-            relieve(widest, _BOTTLENECK_ROUNDS // 3, budget)
+    if search.ratios().min() < _NARROW:
+        _widen(search.aiming_at(Aim.CAPACITY), budget, links_are_free)
         search.cost()
-    spare = search.ratios()[counted].min() - 1
+    spare = search.ratios().min() - 1
     if spare <= 0:
         first.restore()
         return
@@ -122,3 +110,19 @@ def stabilise(search: Search, budget: int | None, *, links_are_free: bool = True
     before, stable = search.cost(), search.checkpoint()
     if search.run(replace(gentle, steps=600, momentum=0.9), time_share=0.6) > before:
         stable.restore()
+
+
+def _widen(search: Search, budget: int | None, links_are_free: bool) -> None:
+    """Raise the plain headroom, by more drastic means only while the milder ones fall short."""
+    search.goal.priority[:] = 1
+    spread = search.layout.everything.devices if links_are_free and not search.single else None
+    search.run(search.recipe.warm.lasting(1000), released=spread, time_share=0.4)
+    if not search.single or not links_are_free or search.ratios().min() >= _NARROW:
+        return
+    if budget is not None:
+        relieve(search, _BOTTLENECK_ROUNDS // 3, budget)
+        return
+    before, mild = search.cost(), search.checkpoint()
+    from_cold(search)
+    if search.cost() > before:
+        mild.restore()

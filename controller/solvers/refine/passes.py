@@ -106,7 +106,7 @@ def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
         store(harm, ap, 0.0)
         store(price, ap, 0.0)
     for device in scope.devices:
-        hurt = splat(0.0)  # What one more unit of interference costs, over all the device's links.
+        hurt = splat(0.0)
         for link in range(links[device]):
             ap, strength = heard[device, link], snr[device, link]
             own, at_once = load(power, ap), load(streams, ap)
@@ -122,6 +122,7 @@ def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
             add_to(price, ap, weighted * load(yields, (link, device)))
             store(mesh.own_hurt, link, slope * sinr)
             hurt += slope * sinr
+        store(mesh.hurt, (group, device), hurt)
         for link in range(links[device]):
             to_others = most(hurt - load(mesh.own_hurt, link), 0.0)
             add_to(harm, heard[device, link], snr[device, link] * to_others)

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from controller.arrays import Bools, Floats, Ints
 from controller.solvers.refine import halves
 from controller.solvers.refine.checkpoint import Checkpoint
-from controller.solvers.refine.costs import Aim, Tuning
+from controller.solvers.refine.costs import Aim, Tuning, aim_of
 from controller.solvers.refine.layout import Layout
 from controller.solvers.refine.links import keep_best_link, review_links
 from controller.solvers.refine.mesh import Indexes, Scope
@@ -32,13 +32,18 @@ class Search:
     """A mesh with an aim, a deadline and a source of random numbers."""
 
     def __init__(self, layout: Layout, aim: Aim, deadline: float, rng: np.random.Generator) -> None:
-        self.layout, self.mesh, self.deadline, self.rng = layout, layout.mesh, deadline, rng
+        self.layout, self.deadline, self.rng = layout, deadline, rng
         self.aim, self.goal, self.recipe = aim, layout.goal(aim), RECIPES[aim]
         self.single = layout.problem.network.association == "single"
         self.sharpness = self.recipe.settle.sharpness[1]
         """The sharpness at which states are compared."""
-        problem = layout.problem
-        self.standby_cost = problem.network.energy.price_per_w * problem.standby_w
+        # Any other aim than the network's own is a rescue, in which energy does not count.
+        is_priced = aim == aim_of(layout.problem)
+        self.mesh = layout.mesh._replace(
+            power_price=layout.mesh.power_price * np.float32(is_priced)
+        )
+        price_per_w = layout.problem.network.energy.price_per_w * is_priced
+        self.standby_cost = price_per_w * layout.problem.standby_w
         self._listeners: csr_array | None = None
 
     def aiming_at(self, aim: Aim) -> "Search":
@@ -181,7 +186,7 @@ class Search:
 
     def _headroom_cost(self, scope: Scope) -> float:
         cost, mesh = -self._level(self._counted(scope)), self.mesh
-        if self.layout.problem.network.energy.price_per_w:
+        if mesh.power_price.any():
             spent = np.einsum("gal,gl->ga", mesh.power[:, scope.aps], mesh.portion)
             cost += float((mesh.power_price[:, scope.aps] * spent).sum())
         return cost

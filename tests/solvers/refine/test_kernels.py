@@ -1,0 +1,95 @@
+"""The compiled passes against the float64 model and against finite differences."""
+
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+
+from controller.radio.allocation import Allocation, BandAllocation, Grants
+from controller.radio.building import build_problem
+from controller.radio.score import score
+from controller.solvers.refine import lanes
+from controller.solvers.refine.costs import Tuning, aim_of
+from controller.solvers.refine.halves import descend_in_halves
+from controller.solvers.refine.layout import lay_out
+from controller.solvers.refine.passes import find_slopes
+from controller.solvers.refine.steps import descend
+from tests.snapshots import random_snapshot
+
+AT_REST = Tuning(0.0, 0.0, 20.0)
+TWO_BANDS = [
+    {"id": "main", "bandwidth_hz": 1e7},
+    {"id": "free", "bandwidth_hz": 6e6, "access": "listen_before_talk", "vacation_s2": 0.01},
+]
+SETTINGS = [
+    {},
+    {"objective": "proportional_fair", "sinr_gap_db": 3},
+    {"objective": "sum_rate", "ap_fields": {"streams": 2}, "stream_leakage_db": -10},
+    {"bands": TWO_BANDS, "packet_std_bits": 2e5, "traffic_bps": 1.5e6},
+]
+
+
+def random_layout(settings, slices=20):
+    original = random_snapshot(
+        3, **{"traffic_bps": 3e5} | settings, priorities=True, association="multi"
+    )
+    problem, rng = build_problem(original), np.random.default_rng(0)
+    bands = tuple(
+        BandAllocation(
+            np.full(slices, channel.band.bandwidth_hz / slices),
+            rng.uniform(0.05, 0.9, (3, slices)),
+            Grants.from_dense(rng.uniform(0.2, 1, (6, 3, slices))),
+            rng.integers(1, 3, (3, slices)),
+        )
+        for channel in problem.channels
+    )
+    layout = lay_out(problem, Allocation(bands), 3, True)
+    return problem, layout, layout.goal(aim_of(problem))
+
+
+def test_the_vector_logarithm_is_good_to_float32():
+    def logs(values, out):
+        for row in range(len(values)):
+            lanes.store(out, row, lanes.log(lanes.load(values, row)))
+
+    values, out = lanes.zeros(100), lanes.zeros(100)
+    values[:] = np.geomspace(1e-6, 1e9, values.size).reshape(values.shape)
+    compiled = numba.njit(logs)
+    compiled(values, out)
+    assert out == pytest.approx(np.log(values.astype(float)), rel=3e-7, abs=2e-7)
+    assert "<16 x float>" in compiled.inspect_llvm(compiled.signatures[0])
+
+
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_the_cost_is_the_exact_objective_and_the_slopes_are_its_derivatives(settings):
+    problem, layout, goal = random_layout(settings)
+    mesh, scope = layout.mesh, layout.everything
+    cost = descend(mesh, goal, AT_REST, scope, 0)
+    allocation = layout.allocation()
+    assert -cost == pytest.approx(score(problem, allocation).utility, rel=1e-3)
+
+    for group in range(len(mesh.band_of)):
+        find_slopes(mesh, group, scope)
+    for band, ap, where in [(0, 0, 0), (0, 2, 17), (len(problem.channels) - 1, 1, 5)]:
+
+        def utility(change, band=band, ap=ap, where=where):
+            bands, power = list(allocation.bands), allocation.bands[band].power.copy()
+            power[ap, where] += change
+            bands[band] = replace(bands[band], power=power)
+            return score(problem, Allocation(tuple(bands))).utility
+
+        gain, harm = (float(layout.read(sums, band)[ap, where]) for sums in (mesh.gain, mesh.harm))
+        slope = (utility(1e-5) - utility(-1e-5)) / 2e-5
+        assert gain - harm == pytest.approx(slope, abs=2e-3 * (gain + harm))
+
+
+def test_two_threads_take_the_same_steps_as_one():
+    results = []
+    for step in descend, descend_in_halves:
+        _, layout, goal = random_layout(SETTINGS[-1])
+        step(layout.mesh, goal, Tuning(0.2, 0.5, 20.0), layout.everything, 8)
+        results.append(
+            np.append(layout.read(layout.mesh.power, 1), layout.read(layout.mesh.share, 0))
+        )
+    assert results[1] == pytest.approx(results[0], rel=1e-2)
