@@ -1,4 +1,4 @@
-"""A city's APs, as cheaply as they can be imitated: reports encoded ahead, plans barely parsed."""
+"""A city's APs, as cheaply as they can be imitated."""
 
 import asyncio
 import itertools
@@ -8,49 +8,15 @@ import time
 from collections import Counter, defaultdict
 from datetime import datetime
 
-from benchmarks.load_wire import Answer, Pool, Wire, request
-from controller.contract.snapshot import Snapshot
-from controller.simulation.world import Dynamics, World
+from benchmarks.load.reports import NETWORK, Reports
+from benchmarks.load.wire import Answer, Pool, Wire, request
 from metroran.client.agent import poll_pause_s
 
-NETWORK = "/v1/networks/load"
 ARRIVALS_PER_S = 20.0
-_READINGS = 3
 _MOST_REPORT_CONNECTIONS = 4000
 
 
-class Reports:
-    """Report bodies with drifting traffic and 1 dB of noise, for devices that can change AP."""
-
-    def __init__(self, snapshot: Snapshot) -> None:
-        world = World(snapshot, Dynamics(walking=0))
-        # By AP, the id that each device now goes by, and its JSON after the id at several times.
-        self.devices: dict[str, dict[str, list[bytes]]] = {ap: {} for ap in world.ap_ids}
-        for _ in range(_READINGS):
-            world.advance(snapshot.network.period_s)
-            for ap, devices in self.devices.items():
-                for device in world.measure(ap):
-                    fields = device.model_dump_json(exclude={"id"}).encode()
-                    devices.setdefault(device.id, []).append(fields[1:])
-
-    def body(self, ap: str, turn: int = 0, applied_version: int = 0) -> bytes:
-        devices = b",".join(
-            b'{"id":"%b",%b' % (name.encode(), readings[turn % _READINGS])
-            for name, readings in self.devices[ap].items()
-        )
-        fields = ap.encode(), applied_version, devices
-        return b'{"ap":"%b","applied_version":%d,"devices":[%b]}' % fields
-
-
-async def issue_tokens(port: int, operator_token: str, aps: list[str]) -> dict[str, str]:
-    pool = Pool(port, 64)
-    asks = (request("POST", f"{NETWORK}/aps/{ap}/token", operator_token) for ap in aps)
-    answers = await asyncio.gather(*map(pool.send, asks))
-    pool.close()
-    return {ap: json.loads(it.body)["token"] for ap, it in zip(aps, answers, strict=True)}
-
-
-class City:
+class Aps:
     """Every AP reports once a period, at its own phase, and long-polls as `Agent` does.
 
     Devices keep arriving, each in the place of one that leaves. So every period needs a new plan,

@@ -1,0 +1,84 @@
+"""Reports a second through one API process, against an empty FastAPI route."""
+
+import asyncio
+import itertools
+import sys
+import time
+from collections import Counter
+
+import httpx
+import numpy as np
+
+from benchmarks.load.reports import NETWORK, Reports, issue_tokens
+from benchmarks.load.usage import Usage
+from benchmarks.load.wire import Wire, request
+from controller.contract.snapshot import Snapshot
+from tests.services import Process, Stack, free_port, wait_for
+
+CONNECTIONS = 128
+ROUNDS = 5
+TARGET_RATIO = 0.4
+
+
+async def rate(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
+    """Send the same bodies as fast as they are answered, to the API and the yardstick in turn."""
+    api, reports = stack.apis[0], Reports(snapshot)
+    tokens = await issue_tokens(api.port, stack.token, list(reports.devices))
+    port = free_port()
+    command = [sys.executable, "-m", "benchmarks.load.baseline", str(port)]
+    baseline = Process(command, stack.folder / "baseline.log")
+    targets = {
+        "empty route": (port, "/empty", {"server": baseline.popen.pid}),
+        "reports": (
+            api.port,
+            NETWORK + "/aps/{}/reports",
+            {"server": api.popen.pid, "store": stack.store.popen.pid},
+        ),
+    }
+    rates: dict[str, list[float]] = {name: [] for name in targets}
+    answered: Counter[str] = Counter()
+    used_s: dict[str, Counter[str]] = {name: Counter() for name in targets}
+    try:
+        wait_for(lambda: httpx.post(f"http://127.0.0.1:{port}/empty", trust_env=False).is_success)
+        for turn, name in itertools.product(range(ROUNDS + 1), targets):
+            target_port, path, pids = targets[name]
+            messages = [
+                request("POST", path.format(ap), token, reports.body(ap, turn))
+                for ap, token in tokens.items()
+            ]
+            usage, started = Usage(pids), time.monotonic()
+            count = await _flood(target_port, messages, seconds / ROUNDS / len(targets))
+            if turn:  # The first round warms up.
+                rates[name].append(count / (time.monotonic() - started))
+                answered[name] += count
+                used_s[name].update(usage.processor_s())
+    finally:
+        baseline.kill()
+
+    size = np.mean([len(reports.body(ap)) for ap in tokens])
+    print(f"{len(tokens):,} APs' reports, of {size:,.0f} bytes on average, {CONNECTIONS} at a time")
+    for name in targets:
+        each = ", ".join(f"{k} {1e6 * s / answered[name]:.0f} µs" for k, s in used_s[name].items())
+        print(f"{name}: {np.median(rates[name]):,.0f} a second; processor time for each: {each}")
+    ratios = np.divide(rates["reports"], rates["empty route"])
+    print(
+        f"ratio: {np.median(ratios):.1%} (rounds from {ratios.min():.1%} to {ratios.max():.1%}); "
+        f"the target is {TARGET_RATIO:.0%}"
+    )
+
+
+async def _flood(port: int, messages: list[bytes], seconds: float) -> int:
+    """How many were accepted. Anything but 202 ends the run."""
+    deadline, upcoming = time.monotonic() + seconds, itertools.cycle(messages)
+
+    async def one_connection() -> int:
+        wire, count = await Wire.open(port), 0
+        while time.monotonic() < deadline:
+            answer = await wire.send(next(upcoming))
+            if answer.status != 202:
+                raise RuntimeError(f"a report got {answer.status}: {answer.body.decode()}")
+            count += 1
+        wire.transport.close()
+        return count
+
+    return sum(await asyncio.gather(*(one_connection() for _ in range(CONNECTIONS))))
