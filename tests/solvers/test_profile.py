@@ -93,8 +93,9 @@ def test_one_cell_gets_the_square_root_rule_with_priorities():
 def test_two_cells_that_drown_each_other_take_half_the_band_each(block_hz):
     devices = tiny.device("u", a=98, b=103), tiny.device("v", a=103, b=98)
     bands = [CONTINUOUS[0] | {"block_hz": block_hz}]
-    plan = solve(snapshot_of(*devices, bands=bands, objective="capacity"))
-    assert plan.summary.headroom == pytest.approx(5 * np.log2(101), rel=0.01)
+    snapshot = snapshot_of(*devices, bands=bands, objective="capacity")
+    headrooms = [solve(snapshot, seed=seed).summary.headroom for seed in range(3)]
+    assert headrooms == pytest.approx([5 * np.log2(101)] * 3, rel=0.01)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -40,7 +40,7 @@ def _nats_alone(profiles: Profiles) -> Floats:
 
 
 def _main_links(profiles: Profiles, rates: Floats) -> Ints:
-    """[device]: the link that gives it most, or failing that the one that it has, or its strongest."""
+    """[device]: the link that gives it most, else the one that it has, else its strongest."""
     device = profiles.links.device
     order = np.lexsort((profiles.slot, -profiles.worth, -rates, device))
     first = np.searchsorted(device[order], np.arange(profiles.problem.n_devices))

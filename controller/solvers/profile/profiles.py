@@ -95,6 +95,8 @@ class Profiles:
         """[AP]: the least power, other than 0."""
         self.fractions: Floats = np.zeros(0)
         """[profile]: of the band."""
+        self.on_grid = False
+        """The fractions are whole blocks, and stay as they are."""
         self.power: Floats = np.zeros((0, problem.n_aps))
         """[profile, AP]."""
         self.share: Floats = np.zeros((0, len(device)))

@@ -17,6 +17,10 @@ from controller.solvers.request import Request
 
 PROFILES = 24
 STEPS_FOR_A_NEW_PROFILE = 10
+START_SPREAD_DB = 15.0
+"""Of a new profile's random powers. From nearly equal ones, close rivals both stay on."""
+FREE_PART = 0.4
+"""Of the soft sweeps, in which the widths follow the association before a grid fixes them."""
 NARROWEST = 1e-3
 """A profile with less of the band than this is dropped, unless a device has no other."""
 
@@ -37,8 +41,7 @@ def solve(problem: Problem, request: Request) -> Allocation:
     full_reuse = profiles.copy()
 
     pursue(profiles, request.part(0.3))
-    _lay_on_grid(profiles, request.part(0.1))
-    _choose_links(profiles, request.part(0.4))
+    _choose_links(profiles, request.part(0.45))
     for _ in _progress(FIRM_SWEEPS, request.part(0.2)):
         _revisit(profiles, FIRM)
     if problem.network.association == "single" and problem.must_carry:
@@ -60,14 +63,17 @@ def pursue(profiles: Profiles, request: Request) -> None:
     for _ in range(wanted - 1):
         if request.expired():
             break
-        profiles.add(rng.uniform(POWER_FLOOR, 1, problem.n_aps), 1 / (len(profiles) + 1))
+        power = 10 ** (-rng.uniform(0, START_SPREAD_DB, problem.n_aps) / 10)
+        profiles.add(power, 1 / (len(profiles) + 1))
         for _ in range(STEPS_FOR_A_NEW_PROFILE):
             profiles.step(-1, SOFT)
+        # A profile earns its width only if the others give up the devices that it serves better.
+        profiles.sweep(SOFT, move_power=False)
         _divide_band(profiles, SOFT)
 
 
 def _choose_links(profiles: Profiles, request: Request) -> None:
-    """Revisit the profiles while the association rule and each AP's least power come into force.
+    """Revisit the profiles while the association rule, the grid and least powers come into force.
 
     Afterwards every power is 0 for good or within its AP's range.
     """
@@ -75,11 +81,14 @@ def _choose_links(profiles: Profiles, request: Request) -> None:
     single = problem.network.association == "single"
     lowest = 10 ** (problem.power_levels.lowest_db / 10)
     for progress in _progress(SOFT_SWEEPS, request):
+        if progress >= FREE_PART:
+            _lay_on_grid(profiles, request.part(0.3))
         if single:
             fade(profiles, progress)
         so_far = POWER_FLOOR * (lowest / POWER_FLOOR) ** min(2 * progress, 1)
         _keep_to_range(profiles, so_far, off=POWER_FLOOR)
         _revisit(profiles, SOFT * (FIRM / SOFT) ** progress)
+    _lay_on_grid(profiles, request)
     if single:
         fade(profiles, 1)
     _keep_to_range(profiles, lowest, off=0)
@@ -112,7 +121,7 @@ def _progress(steps: int, request: Request) -> Iterator[float]:
 
 def _revisit(profiles: Profiles, sharpness: float) -> None:
     profiles.sweep(sharpness)
-    if profiles.problem.channel.block_edges_hz is None:
+    if not profiles.on_grid:
         _divide_band(profiles, sharpness)
 
 
@@ -128,13 +137,14 @@ def _lay_on_grid(profiles: Profiles, request: Request) -> None:
     """On a coarse grid each block becomes a profile, so that copies can go their own ways."""
     problem = profiles.problem
     edges_hz = problem.channel.block_edges_hz
-    if edges_hz is None:
+    if edges_hz is None or profiles.on_grid:
         return
     owner = block_owners(problem, profiles.whole_bps, profiles.fractions, SOFT, request)
     width_hz: Floats = np.diff(edges_hz)
     if len(owner) > PROFILES or request.expired():
         owner, width_hz = slices_on_grid(problem, owner)
     profiles.keep(owner, width_hz / edges_hz[-1])
+    profiles.on_grid = True
 
 
 def _keep_to_range(profiles: Profiles, lowest: Floats, off: float) -> None:
