@@ -1,6 +1,7 @@
 """Settings that the API and the workers read from `METRORAN_*` variables."""
 
 import os
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
@@ -11,6 +12,7 @@ from redis.connection import parse_url
 from controller.contract.errors import Cause, InputError
 
 PREFIX = "METRORAN_"
+_MISSPELT_LIKENESS = 0.75
 
 Port = Annotated[int, Field(ge=1, le=65_535)]
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)]
@@ -44,6 +46,7 @@ class Environment(BaseSettings):
 
         Raises an `InputError` that names the variable and never shows its value.
         """
+        cls._refuse_misspellings()
         given = {name: value for name, value in options.items() if value is not None}
         try:
             return cls(_secrets_dir=os.environ.get(f"{PREFIX}SECRETS_DIR") or None, **given)
@@ -58,3 +61,15 @@ class Environment(BaseSettings):
                 for error in invalid.errors()
             )
             raise InputError(first.message, field=first.field, more=more) from None
+
+    @classmethod
+    def _refuse_misspellings(cls) -> None:
+        """Other unknown variables pass: they may be another role's, or set by an orchestrator."""
+        known = [name.upper() for name in (*cls.model_fields, "secrets_dir")]
+        for variable in filter(lambda it: it.startswith(PREFIX), os.environ):
+            name = variable.removeprefix(PREFIX).upper()
+            # Kubernetes sets *_SERVICE_PORT and the like for each service in the namespace.
+            if name in known or "SERVICE_" in name:
+                continue
+            if meant := get_close_matches(name, known, 1, _MISSPELT_LIKENESS):
+                raise InputError(f"no such setting; is it {PREFIX}{meant[0]}?", field=variable)

@@ -5,10 +5,13 @@ import threading
 from urllib.parse import urlencode
 
 from controller.simulation.scenarios import scenario
-from metroran.fleet import LOAD, Fleet, World
+from metroran.client import RefusedError
+from metroran.fleet import LOAD, Dynamics, Fleet, World
 from metroran.fleet.commentary import comment_on, hush_logs, say
 
 NETWORK = "demo-town"
+# A walker's links swing by several dB a period, and with many of them no plan is ever kept.
+_DYNAMICS = Dynamics(walking=0.01)
 
 
 def run_demo(url: str, token: str, stop: threading.Event) -> None:
@@ -17,15 +20,19 @@ def run_demo(url: str, token: str, stop: threading.Event) -> None:
 
 
 async def demo(url: str, token: str) -> None:
-    """Register the town afresh, run its APs and print each plan, until cancelled."""
+    """Register the town afresh, run its APs and print each plan, until cancelled or deleted."""
     hush_logs()
     snapshot = scenario("town", load=LOAD)
     devices = sum(len(report.devices) for report in snapshot.reports)
-    async with Fleet(url, token, network=NETWORK, world=World(snapshot), replace=True) as fleet:
+    world = World(snapshot, _DYNAMICS)
+    async with Fleet(url, token, network=NETWORK, world=world, replace=True) as fleet:
         say(f"A simulated town of {len(fleet.agents)} APs and {devices} devices is reporting.")
         say(f"Watch it at {console_link(url, token, NETWORK)}")
-        say("The first plan waits for the solver to compile, once. Ctrl-C stops everything.")
-        await comment_on(fleet)
+        say("Each new plan is printed; a good one is kept. The first waits for a compile, once.")
+        try:
+            await comment_on(fleet)
+        except RefusedError as error:
+            say(f"The town has stopped, as {error}. The controller runs on.")
 
 
 def console_link(url: str, token: str, network: str) -> str:

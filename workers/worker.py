@@ -13,7 +13,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from docket import Docket, Perpetual, Worker
-from prometheus_client import disable_created_metrics, start_http_server
+from prometheus_client import disable_created_metrics
 from redis.exceptions import RedisError
 
 from controller.logs import configure_logs
@@ -119,7 +119,7 @@ async def _work(settings: WorkerSettings) -> None:
     pool = SolverPool(settings.worker_processes, settings.solve_grace_s)
     metrics = WorkerMetrics(lambda: pool.busy)
     if settings.worker_metrics_port:
-        start_http_server(settings.worker_metrics_port, settings.host, metrics.registry)
+        metrics.serve(settings.host, settings.worker_metrics_port)
 
     runner = Runner(store, pool, metrics, settings.lease_s)
     running = asyncio.create_task(_run(settings, store, pool, runner))

@@ -101,7 +101,8 @@ def _blend(track: Track, before: Track, before_us: int, at_us: int, live: LiveSe
     for ap in steady:
         pull_db = weight * (past[ap] - levels[ap])
         if abs(pull_db) > _SETTLED_DB:
-            levels[ap] = round(levels[ap] + pull_db, 3)
+            # To 0.001 dB, which keeps the JSON short. round(x, 3) takes several times as long.
+            levels[ap] = round((levels[ap] + pull_db) * 1000) / 1000
     for ap, level in past.items():
         if ap in levels:
             continue

@@ -97,10 +97,10 @@ def _health(
             return "waiting", "no plan has been published yet"
         return "degraded", "the plan has expired, so APs are on full reuse"
     if figures.status == "overloaded":
-        short = f"{figures.devices_short} of {figures.devices}"
+        short = f"{figures.devices_short:,} of {figures.devices:,}"
         return "overloaded", f"{short} devices get no more than their traffic"
     if state.paused and job and job.outcome == "paused" and not job.figures:
         return "degraded", job.reason
     if reporting < state.aps:
-        return "degraded", f"{state.aps - reporting} of {state.aps} APs are silent"
+        return "degraded", f"{state.aps - reporting:,} of {state.aps:,} APs are silent"
     return "ok", "every AP reports and every device gets more than its traffic"

@@ -87,6 +87,8 @@ def _closing_line(fleet: Fleet) -> str:
 
 
 def _trouble(fleet: Fleet, status: Status) -> str:
+    if status.health == "stalled" and not status.plan:
+        return "waiting for a worker: a new one compiles its solver before its first job"
     if status.health in ("failing", "stalled"):
         return f"the network is {status.health}: see its status, and the workers' logs"
     problems = [next(iter(a.problems.values())) for a in fleet.agents.values() if a.problems]

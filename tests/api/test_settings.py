@@ -1,11 +1,14 @@
 import os
+import re
 
 import pytest
 
 from api.listening import listening_socket
 from api.settings import ApiSettings
 from controller.contract.errors import InputError
-from tests.services import free_port
+from tests.services import ROOT, free_port
+from workers.metrics import WorkerMetrics
+from workers.settings import WorkerSettings
 
 
 @pytest.fixture(autouse=True)
@@ -37,6 +40,41 @@ def test_a_bad_variable_is_named_and_its_value_is_not_shown(monkeypatch, name, v
     assert "hunter2" not in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("role", "typed", "meant"),
+    [
+        (ApiSettings, "PROT", "PORT"),
+        (ApiSettings, "TLS_CERT", "TLS_CERT_FILE"),
+        (WorkerSettings, "LEASE", "LEASE_S"),
+        (WorkerSettings, "SECRET_DIR", "SECRETS_DIR"),
+    ],
+)
+def test_a_misspelt_variable_is_refused_with_the_right_name(monkeypatch, role, typed, meant):
+    monkeypatch.setenv(f"METRORAN_{typed}", "1")
+    with pytest.raises(InputError, match=f"^METRORAN_{typed}: .* METRORAN_{meant}\\?"):
+        role.load()
+
+
+@pytest.mark.parametrize("role", [ApiSettings, WorkerSettings])
+def test_the_variables_of_other_roles_and_of_kubernetes_are_no_misspellings(monkeypatch, role):
+    links = ["PORT", "SERVICE_HOST", "SERVICE_PORT", "PORT_6379_TCP", "PORT_9100_TCP_PORT"]
+    names = {*ApiSettings.model_fields, *WorkerSettings.model_fields, "url", "data_dir"}
+    names |= {f"{service}_{link}" for service in ("api", "redis", "worker") for link in links}
+    for name in names - set(role.model_fields):
+        monkeypatch.setenv(f"METRORAN_{name.upper()}", "1")
+    assert role.load().host == "127.0.0.1"
+
+
+def test_the_manual_lists_exactly_the_settings_with_their_defaults():
+    manual = (ROOT / "docs/operations.md").read_text("utf-8")
+    rows = dict(re.findall(r"^\| `METRORAN_(\w+)` \| (.*?) \|", manual, re.MULTILINE))
+    fields = ApiSettings.model_fields | WorkerSettings.model_fields
+    assert set(rows) == {*map(str.upper, fields), "SECRETS_DIR", "DATA_DIR", "URL"}
+    for name, field in fields.items():
+        if isinstance(field.default, int | float):
+            assert float(rows[name.upper()]) == field.default, name
+
+
 def test_a_secret_can_come_from_a_file_and_an_option_outranks_its_variable(monkeypatch, tmp_path):
     (tmp_path / "metroran_operator_token").write_text("from-a-file\n")
     monkeypatch.delenv("METRORAN_OPERATOR_TOKEN")
@@ -49,5 +87,8 @@ def test_a_secret_can_come_from_a_file_and_an_option_outranks_its_variable(monke
 
 def test_a_port_in_use_is_named():
     settings = ApiSettings.load(port=free_port())
-    with listening_socket(settings), pytest.raises(OSError, match=f"port {settings.port}.*--port"):
-        listening_socket(settings)
+    with listening_socket(settings):
+        with pytest.raises(OSError, match=f"port {settings.port}.*--port"):
+            listening_socket(settings)
+        with pytest.raises(OSError, match=f"port {settings.port}.*--metrics-port"):
+            WorkerMetrics(lambda: 0).serve(settings.host, settings.port)

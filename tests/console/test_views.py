@@ -38,6 +38,26 @@ def test_the_list_and_the_tiles_give_the_services_figures(console, stack, networ
     )
 
 
+def test_a_kept_plan_with_handovers_is_not_said_to_be_from_older_reports(
+    console, stack, network_id
+):
+    snapshot = street(algorithm="strongest-ap")
+    snapshot["reports"][2]["devices"] = [device("stray", 1, east=100, mid=70)]
+    assert console.show(network_id, snapshot)["summary"]["handovers"] == 1
+    stack.solve(network_id)
+    expect(console.rows("Activity").first).to_contain_text("kept")
+    assert console.page.get_by_text("from older reports").count() == 0
+
+
+def test_the_figures_of_a_large_network_stay_inside_their_tiles(console, network_id):
+    console.show(network_id, street())
+    overflow = """tile => {
+        tile.querySelector('strong').textContent = '10,000 of 10,000';
+        return tile.scrollWidth - tile.clientWidth;
+    }"""
+    assert console.tile("APs reporting").evaluate(overflow) == 0
+
+
 def test_an_overloaded_network_names_who_is_short_and_the_bottleneck(console, network_id):
     snapshot = street(algorithm="strongest-ap")
     devices_of(snapshot)["van"]["traffic_bps"] = 90e6

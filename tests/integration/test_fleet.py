@@ -15,7 +15,16 @@ from controller.simulation.scenarios import scenario
 from metroran import demo
 from metroran.client import ApClient, OperatorClient, RefusedError, Retry
 from metroran.fleet import Dynamics, Fleet, World
-from tests.services import METRORAN, Operator, Process, environment, free_port, path, wait_for
+from tests.services import (
+    METRORAN,
+    PATIENCE_S,
+    Operator,
+    Process,
+    environment,
+    free_port,
+    path,
+    wait_for,
+)
 from tests.waiting import in_event_loop, until
 
 STILL = {"walking": 0, "traffic_drift": 0, "measurement_noise_db": 0, "handover_failures": 0}
@@ -195,7 +204,9 @@ def test_the_command_replays_a_file_prints_plans_and_ends_cleanly(stack, network
     assert sent == pytest.approx({name: halved[name] for name in sent}, abs=1)
 
 
-def test_the_demo_prints_a_link_that_opens_its_town_and_each_plans_gain(stack, capsys):
+def test_the_demo_prints_a_link_that_opens_its_town_and_each_plans_gain_until_it_is_deleted(
+    stack, capsys
+):
     stop, printed = threading.Event(), []
 
     def has_a_plan():
@@ -206,13 +217,13 @@ def test_the_demo_prints_a_link_that_opens_its_town_and_each_plans_gain(stack, c
         running = thread.submit(demo.run_demo, stack.url, stack.token, stop)
         try:
             wait_for(has_a_plan)
+            plan = stack.get(demo.NETWORK, "plan")
+            stack.http.delete(path(demo.NETWORK))
+            running.result(PATIENCE_S)
         finally:
             stop.set()
-    try:
-        running.result()
-        link = urlsplit(next(word for word in "".join(printed).split() if "://" in word))
-        assert (f"http://{link.netloc}", link.path, link.query) == (stack.url, "/", "")
-        assert parse_qs(link.fragment) == {"token": [stack.token], "network": [demo.NETWORK]}
-        assert stack.get(demo.NETWORK, "plan")["summary"]["gain_over_strongest_ap"] > 1.5
-    finally:
-        stack.http.delete(path(demo.NETWORK))
+    link = urlsplit(next(word for word in "".join(printed).split() if "://" in word))
+    assert (f"http://{link.netloc}", link.path, link.query) == (stack.url, "/", "")
+    assert parse_qs(link.fragment) == {"token": [stack.token], "network": [demo.NETWORK]}
+    assert plan["summary"]["gain_over_strongest_ap"] > 1.5
+    assert "The town has stopped" in capsys.readouterr().out

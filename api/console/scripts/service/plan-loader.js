@@ -68,7 +68,9 @@ export class PlanLoader {
   get isUnscored() {
     const { plan, last_job } = this.#status;
     if (this.source === "shadow") return last_job?.outcome !== "shadow";
-    return JSON.stringify(plan?.figures) !== JSON.stringify(last_job?.figures);
+    // A job that keeps a plan orders no handovers, while the plan's own stay on its record.
+    const scores = (it) => JSON.stringify({ ...it?.figures, handovers: 0 });
+    return scores(plan) !== scores(last_job);
   }
 
   #marks() {

@@ -37,7 +37,7 @@ export function activity(history, lastJob) {
     else break;
   }
   return h(
-    "section.card",
+    "section.card.activity",
     { "aria-label": "Activity" },
     h("h2", "Activity"),
     runs.length

@@ -24,7 +24,7 @@ function notes({ plan: { algorithm, summary }, network }) {
       ["Association", network.association],
       ["Period", format.seconds(network.period_s)],
       ["Handovers", format.count(summary.handovers)],
-      ["Headroom over strongest-AP's", format.ratio(summary.gain_over_strongest_ap)],
+      ["Gain in headroom", format.ratio(summary.gain_over_strongest_ap)],
       "expected_delay_s" in summary && [
         "Delay with idle APs quiet",
         format.seconds(summary.expected_delay_s),
