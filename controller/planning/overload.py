@@ -21,9 +21,9 @@ from controller.solvers.request import Request
 ALLOWANCE = 0.03
 """How much one hopeless device may add to the others' mean delay, or take from their headroom."""
 
+_COMPLETION_ROUNDS = 2
 _TIE_BREAK = 0.04
-"""Of equals that cannot all be served, some are served whole rather than all in part. Which ones
-depends on their ids, so it stays the same from plan to plan."""
+"""Which of several equals is served depends on their ids, so it is the same from plan to plan."""
 _PRICE_FACTORS = 64, 16, 4, 1, 0.25
 _BUSIEST_NEIGHBOUR = 0.8
 """A hopeless device never bids more than a typical device would at this utilisation."""
@@ -46,11 +46,24 @@ def carry_most(problem: Problem, found: Allocation, request: Request) -> Allocat
         from_cold(search)
     else:
         search.run(search.recipe.cold)
+    _complete(search)
     finish(search)
     carried = _changed(found, search)
     # The margin given to the devices that are served may cost a little traffic, but no more.
     new, old = (_carried_bps(problem, allocation) for allocation in (carried, found))
     return carried if new * CARRY_MARGIN**2 >= old else found
+
+
+def _complete(search: Search) -> None:
+    """Of equals that cannot all be served, serve some whole rather than all in part.
+
+    Those in part are tied, so the nearest to whole may be favoured at almost no cost in traffic.
+    """
+    priority = search.goal.priority.copy()
+    for _ in range(_COMPLETION_ROUNDS):
+        search.cost()
+        search.goal.priority[:] = priority * (1 + 0.5 * np.minimum(search.ratios(), 1) ** 4)
+        search.run(search.recipe.warm, time_share=0.3)
 
 
 def _carried_bps(problem: Problem, allocation: Allocation) -> float:

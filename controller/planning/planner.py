@@ -1,7 +1,10 @@
 """From a snapshot to a checked plan."""
 
+import gc
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from controller.contract.algorithms import Algorithm
 from controller.contract.errors import InputError
@@ -55,6 +58,19 @@ def deadline_after(time_limit_s: float | None) -> float:
     return math.inf if time_limit_s is None else time.monotonic() + time_limit_s
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A plan is very many objects and no cycles. Looking for some would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def checked_plan(problem: Problem, allocation: Allocation, started: float, solver_s: float) -> Plan:
     """Publish a rounded allocation, check it and stamp it with the time since `started`."""
     plan = plan_of(problem, allocation)

@@ -6,63 +6,46 @@ The result is therefore the same on any number of cores.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from controller.solvers.refine.costs import Goal, Tuning, find_weights
+from controller.solvers.refine.costs import Goal, Tuning
 from controller.solvers.refine.lanes import zeros
 from controller.solvers.refine.mesh import Mesh, Scope
-from controller.solvers.refine.passes import (
-    fill_time,
-    find_rates,
-    find_slopes,
-    move_powers,
-    move_shares,
-)
+from controller.solvers.refine.steps import descend, differentiate, move, rescale
 
 MIN_DEVICES = 8000
 
+_SLOPES = "gain", "harm", "price"
+
 
 def descend_in_halves(mesh: Mesh, goal: Goal, tuning: Tuning, scope: Scope, steps: int) -> None:
-    """The steps of `steps.descend`. Rates and weights are left a step behind."""
-    groups = range(len(mesh.band_of))
+    """The steps of `steps.descend`, leaving the same up to date."""
     halves = [scope._replace(devices=devices) for devices in np.array_split(scope.devices, 2)]
     aps = np.array_split(scope.aps, 2)
-    own = {
-        name: zeros(*getattr(mesh, name).shape[:-1])
-        for name in ("gain", "harm", "price", "own_hurt")
-    }
+    own = {name: zeros(*getattr(mesh, name).shape[:-1]) for name in (*_SLOPES, "own_hurt")}
     for_slopes = mesh, mesh._replace(**own)  # type: ignore[arg-type]
     for_shares = mesh, mesh._replace(used=zeros(*mesh.used.shape[:-1]))
 
-    def fill(half: int) -> None:
-        for group in groups:
-            fill_time(mesh, group, halves[half])
+    def first_half(has_moved: bool, half: int) -> None:
+        differentiate(for_slopes[half], goal, tuning, halves[half], has_moved)
 
-    def differentiate(half: int) -> None:
-        for group in groups:
-            find_rates(mesh, group, halves[half].devices)
-        find_weights(mesh, goal, tuning, halves[half].devices)
-        for group in groups:
-            find_slopes(for_slopes[half], group, halves[half])
-
-    def update(half: int) -> None:
-        for group in groups:
-            move_shares(for_shares[half], group, halves[half], tuning.pace, tuning.momentum)
-            move_powers(mesh, group, aps[half], tuning.pace, tuning.momentum)
+    def finish(half: int) -> None:
+        rescale(mesh, halves[half])
+        descend(mesh, goal, tuning, halves[half], 0)
 
     with ThreadPoolExecutor(1) as pool:
 
-        def on_both(*tasks: Callable[[int], None]) -> None:
-            other = pool.submit(lambda: [task(1) for task in tasks])
-            for task in tasks:
-                task(0)
+        def on_both(task: Callable[[int], None]) -> None:
+            other = pool.submit(task, 1)
+            task(0)
             other.result()
 
         for step in range(steps):
-            on_both(*([fill] if step else []), differentiate)
-            for name in "gain", "harm", "price":
+            on_both(partial(first_half, step > 0))
+            for name in _SLOPES:
                 getattr(mesh, name)[...] += own[name]
-            on_both(update)
+            on_both(lambda half: move(for_shares[half], tuning, halves[half], aps[half]))
             mesh.used[...] += for_shares[1].used
-        on_both(fill)
+        on_both(finish)

@@ -85,11 +85,26 @@ def reassociate(search: Search, patience: int, budget: int | None, stickiness: f
                 break
             if move not in tried:
                 tried.add(move)
-                has_paid = try_moves(search, [move], stickiness * worth)
+                has_paid = try_moves(search, [move], stickiness * worth) or (
+                    budget is None and _try_exchange(search, move)
+                )
                 made, failures = made + has_paid, 0 if has_paid else failures + 1
         # Fresh prices are worth their cost only after many moves.
         if made - made_before < max(1, len(search.layout.devices) // _DEVICES_PER_MOVE):
             return
+
+
+def _try_exchange(search: Search, move: Move) -> bool:
+    """Make room for the move: the device at its AP that would lose least goes the other way."""
+    mesh, (band, device, ap) = search.mesh, move
+    source = mesh.heard[band, device, 0]
+    there = np.flatnonzero(mesh.heard[band, :, 0] == ap).astype(np.uint32)
+    saving = offers(search, there)[band]
+    saving[mesh.heard[band, there, : saving.shape[1]] != source] = -np.inf
+    if not np.isfinite(saving).any():
+        return False
+    partner = int(there[saving.max(axis=1).argmax()])
+    return try_moves(search, [move, Move(band, partner, int(source))])
 
 
 def _promising(search: Search, stickiness: float) -> Iterator[tuple[Move, float]]:

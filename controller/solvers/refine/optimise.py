@@ -20,7 +20,7 @@ _CALM = 0.01
 _BOTTLENECK_ROUNDS = 54
 _STREAM_ROUNDS = 24
 _STICKINESS = 0.04
-_NEARLY_STABLE = 0.7
+_NEARLY_STABLE = 0.6
 _NARROW = 1.02
 
 
@@ -123,6 +123,7 @@ def _widen(search: Search, budget: int | None, links_are_free: bool) -> None:
         relieve(search, _BOTTLENECK_ROUNDS // 3, budget)
         return
     before, mild = search.cost(), search.checkpoint()
+    search.scramble()
     from_cold(search)
     if search.cost() > before:
         mild.restore()

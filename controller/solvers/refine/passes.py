@@ -92,8 +92,16 @@ def find_rates(mesh: Mesh, group: int, devices: Indexes) -> None:
 
 
 @lean
-def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
-    """Fill `gain`, `harm` and `price` for the open APs."""
+def clear_slopes(mesh: Mesh, group: int, aps: Indexes) -> None:
+    for ap in aps:
+        store(mesh.gain, (group, ap), 0.0)
+        store(mesh.harm, (group, ap), 0.0)
+        store(mesh.price, (group, ap), 0.0)
+
+
+@lean
+def add_slopes(mesh: Mesh, group: int, devices: Indexes) -> None:
+    """Add these devices' parts to `gain`, `harm` and `price`."""
     band = mesh.band_of[group]
     heard, snr, link_weight = mesh.heard[band], mesh.snr[band], mesh.link_weight[band]
     listed, links = mesh.listed[band], mesh.links[band]
@@ -101,11 +109,7 @@ def find_slopes(mesh: Mesh, group: int, scope: Scope) -> None:
     share, yields, worth = mesh.share[group], mesh.yields[group], load(mesh.worth, group)
     gain, harm, price = mesh.gain[group], mesh.harm[group], mesh.price[group]
     no_slope_above, fade = (1 + _CAP_BLUR) * mesh.max_sinr, 1 / (2 * _CAP_BLUR * mesh.max_sinr)
-    for ap in scope.aps:
-        store(gain, ap, 0.0)
-        store(harm, ap, 0.0)
-        store(price, ap, 0.0)
-    for device in scope.devices:
+    for device in devices:
         hurt = splat(0.0)
         for link in range(links[device]):
             ap, strength = heard[device, link], snr[device, link]

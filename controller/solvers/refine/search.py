@@ -12,7 +12,7 @@ from controller.solvers.refine.checkpoint import Checkpoint
 from controller.solvers.refine.costs import Aim, Tuning, aim_of
 from controller.solvers.refine.layout import Layout
 from controller.solvers.refine.links import keep_best_link, review_links
-from controller.solvers.refine.mesh import Indexes, Scope
+from controller.solvers.refine.mesh import FIRST_TRY, Indexes, Scope
 from controller.solvers.refine.stages import RECIPES, Stage
 from controller.solvers.refine.steps import descend, renormalise
 
@@ -88,7 +88,9 @@ class Search:
                 review_links(self.mesh, self.goal, scope, released, _EAGERNESS * (1 - exclusivity))
                 renormalise(self.mesh, scope)
             tuning = self._tuning(stage, progress, scope)._replace(exclusivity=exclusivity)
-            self._step(tuning, scope, _BATCH)
+            in_halves = len(scope.devices) >= halves.MIN_DEVICES
+            take_steps = halves.descend_in_halves if in_halves else descend
+            take_steps(self.mesh, self.goal, tuning, scope, _BATCH)
             if self.aim == Aim.CAPACITY:
                 cost = self._headroom_cost(scope)
                 if progress > 0.6 and not exclusivity and (best is None or cost < best[0]):
@@ -109,6 +111,16 @@ class Search:
         if self.standby_cost.any():
             cost += float(self.standby_cost[self.serving(scope) & scope.is_open].sum())
         return cost
+
+    def scramble(self) -> None:
+        """Forget the state: random powers where they are free, and even shares."""
+        mesh = self.mesh
+        free = (mesh.power > 0) & mesh.power_is_free[:, None]
+        mesh.power[free] = self.rng.uniform(0.01, 1, free.sum())
+        np.minimum(mesh.power, mesh.highest[:, None], out=mesh.power, where=free)
+        mesh.share[mesh.share > 0] = FIRST_TRY
+        self.goal.emphasis[:] = 0
+        renormalise(mesh, self.layout.everything)
 
     def update_prices(self) -> None:
         """Bring rates, weights, slopes and prices up to date everywhere, moving nothing."""
@@ -148,9 +160,6 @@ class Search:
         return Scope(opened.astype(np.uint32), np.flatnonzero(hears).astype(np.uint32), is_open)
 
     def _step(self, tuning: Tuning, scope: Scope, steps: int) -> float:
-        if steps > 1 and len(scope.devices) >= halves.MIN_DEVICES:
-            halves.descend_in_halves(self.mesh, self.goal, tuning, scope, steps)
-            steps = 0
         return descend(self.mesh, self.goal, tuning, scope, steps)
 
     def _tuning(self, stage: Stage, progress: float, scope: Scope) -> Tuning:

@@ -3,14 +3,50 @@
 from controller.compiled import lean
 from controller.solvers.refine.costs import Goal, Tuning, find_weights
 from controller.solvers.refine.lanes import lane_sum, load
-from controller.solvers.refine.mesh import Mesh, Scope
+from controller.solvers.refine.mesh import Indexes, Mesh, Scope
 from controller.solvers.refine.passes import (
+    add_slopes,
+    clear_slopes,
     fill_time,
     find_rates,
-    find_slopes,
     move_powers,
     move_shares,
 )
+
+_RUN = 128
+"""So many devices go through all the passes together, while their values are in the cache."""
+
+
+@lean
+def rescale(mesh: Mesh, scope: Scope) -> None:
+    """After `move`, make the shares sum to 1."""
+    for group in range(len(mesh.band_of)):
+        fill_time(mesh, group, scope)
+
+
+@lean
+def differentiate(mesh: Mesh, goal: Goal, tuning: Tuning, scope: Scope, has_moved: bool) -> None:
+    """The first half of a step: rates, weights and slopes. Shares that have moved are rescaled."""
+    groups = len(mesh.band_of)
+    for group in range(groups):
+        clear_slopes(mesh, group, scope.aps)
+    for first in range(0, len(scope.devices), _RUN):
+        devices = scope.devices[first : first + _RUN]
+        if has_moved:
+            rescale(mesh, Scope(scope.aps, devices, scope.is_open))
+        for group in range(groups):
+            find_rates(mesh, group, devices)
+        find_weights(mesh, goal, tuning, devices)
+        for group in range(groups):
+            add_slopes(mesh, group, devices)
+
+
+@lean
+def move(mesh: Mesh, tuning: Tuning, scope: Scope, aps: Indexes) -> None:
+    """The second half: the scope's shares, and the powers of these APs."""
+    for group in range(len(mesh.band_of)):
+        move_shares(mesh, group, scope, tuning.pace, tuning.momentum)
+        move_powers(mesh, group, aps, tuning.pace, tuning.momentum)
 
 
 @lean
@@ -19,16 +55,15 @@ def descend(mesh: Mesh, goal: Goal, tuning: Tuning, scope: Scope, steps: int) ->
 
     Rates and weights are left up to date; so are slopes and prices, but for the last step.
     """
-    groups, cost = len(mesh.band_of), 0.0
-    for step in range(steps + 1):
-        for group in range(groups):
-            find_rates(mesh, group, scope.devices)
-        cost = find_weights(mesh, goal, tuning, scope.devices)
-        for group in range(groups if step < steps else 0):
-            find_slopes(mesh, group, scope)
-            move_shares(mesh, group, scope, tuning.pace, tuning.momentum)
-            fill_time(mesh, group, scope)
-            move_powers(mesh, group, scope.aps, tuning.pace, tuning.momentum)
+    groups = len(mesh.band_of)
+    for step in range(steps):
+        differentiate(mesh, goal, tuning, scope, step > 0)
+        move(mesh, tuning, scope, scope.aps)
+    if steps:
+        rescale(mesh, scope)
+    for group in range(groups):
+        find_rates(mesh, group, scope.devices)
+    cost = find_weights(mesh, goal, tuning, scope.devices)
     for group in range(groups):
         for ap in scope.aps:
             spent = lane_sum(load(mesh.power, (group, ap)) * load(mesh.portion, group))
@@ -41,4 +76,4 @@ def renormalise(mesh: Mesh, scope: Scope) -> None:
     """Make the shares of open APs sum to 1 again, after links or shares were changed."""
     for group in range(len(mesh.band_of)):
         move_shares(mesh, group, scope, 0.0, 0.0)
-        fill_time(mesh, group, scope)
+    rescale(mesh, scope)

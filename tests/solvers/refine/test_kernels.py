@@ -13,8 +13,7 @@ from controller.solvers.refine import lanes
 from controller.solvers.refine.costs import Tuning, aim_of
 from controller.solvers.refine.halves import descend_in_halves
 from controller.solvers.refine.layout import lay_out
-from controller.solvers.refine.passes import find_slopes
-from controller.solvers.refine.steps import descend
+from controller.solvers.refine.steps import descend, differentiate
 from tests.snapshots import random_snapshot
 
 AT_REST = Tuning(0.0, 0.0, 20.0)
@@ -69,8 +68,7 @@ def test_the_cost_is_the_exact_objective_and_the_slopes_are_its_derivatives(sett
     allocation = layout.allocation()
     assert -cost == pytest.approx(score(problem, allocation).utility, rel=1e-3)
 
-    for group in range(len(mesh.band_of)):
-        find_slopes(mesh, group, scope)
+    differentiate(mesh, goal, AT_REST, scope, False)
     for band, ap, where in [(0, 0, 0), (0, 2, 17), (len(problem.channels) - 1, 1, 5)]:
 
         def utility(change, band=band, ap=ap, where=where):
