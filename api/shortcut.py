@@ -17,7 +17,7 @@ class Shortcut:
 
     def __init__(self, app: ASGIApp, routes: Iterable[APIRoute]) -> None:
         self._app = app
-        self._routes = [(method, route) for route in routes for method in route.methods]
+        self._routes = [(method, route) for route in routes for method in route.methods or ()]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         for method, route in self._routes:

@@ -99,6 +99,22 @@ FEATURES = (
 # Holds are an operator's controls and not part of the network, so no network uses them.
 HOLDS = Feature("held_aps", "held APs", lambda _: False, ("joint",))
 
+OWN_SETTINGS: dict[str, tuple[Algorithm, ...]] = {
+    "pattern": ("pattern", "conservative", "utilisation"),
+    "load_coupled": ("load-coupled",),
+}
+"""Settings that tune a search and ask nothing of the plan, and the algorithms that read them."""
+
+
+def unread_settings(network: "Network") -> list[str]:
+    """Warnings and not refusals, so that a what-if or a comparison can switch the algorithm."""
+    return [
+        f"{field}: these settings are read only by {', '.join(readers)}, not by {network.algorithm}"
+        for field, readers in OWN_SETTINGS.items()
+        if network.algorithm not in readers
+        and getattr(network, field) != type(network).model_fields[field].default
+    ]
+
 
 def unsupported(network: "Network", algorithm: Algorithm) -> list[Feature]:
     """The features that `network` uses and `algorithm` cannot honour."""

@@ -139,7 +139,7 @@ def _flaw(problem: Problem, plan: Plan, in_force: Allocation, strayed: list[int]
         if problem.busy[device] or rate_bps[device] > 0:
             return f"{problem.device_ids[device]!r} has gone to another AP"
     serving = {device.id: device.serving for device in plan.devices}
-    for device in np.flatnonzero(problem.pinned):
+    for device in np.flatnonzero(problem.pinned).tolist():
         allowed = {
             problem.ap_ids[ap]
             for c in problem.channels
@@ -148,7 +148,7 @@ def _flaw(problem: Problem, plan: Plan, in_force: Allocation, strayed: list[int]
         if not allowed >= set(serving.get(problem.device_ids[device], [""])):
             return f"{problem.device_ids[device]!r} is pinned to another AP"
     passed_over = set(plan.summary.devices_short)
-    for device in np.flatnonzero(without_hopeless(problem).busy & (rate_bps == 0)):
+    for device in np.flatnonzero(without_hopeless(problem).busy & (rate_bps == 0)).tolist():
         if problem.device_ids[device] not in passed_over:
             return f"{problem.device_ids[device]!r} has traffic and no share"
     return None

@@ -6,6 +6,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from controller.arrays import Bools, Ints
+from controller.contract.algorithms import unread_settings
 from controller.contract.network import Band, Network
 from controller.contract.report import Device
 from controller.contract.screening import Screen
@@ -52,7 +53,7 @@ def build_problem(snapshot: Snapshot) -> Problem:
         pinned=np.zeros(len(devices), bool),
         silent=silent,
         held=np.zeros(len(ap_index), bool),
-        warnings=tuple(warnings),
+        warnings=(*unread_settings(network), *warnings),
     )
     return _restricted(problem, snapshot.restrictions)
 

@@ -145,7 +145,8 @@ class Problem:
     @cached_property
     def max_power_w(self) -> Floats:
         """[AP]: what it radiates when it fills one band at 0 dB."""
-        return 10 ** (np.array([ap.max_power_dbm for ap in self.network.aps], float) / 10 - 3)
+        power_dbm: Floats = np.array([ap.max_power_dbm for ap in self.network.aps], float)
+        return 10 ** (power_dbm / 10 - 3)
 
     @cached_property
     def standby_w(self) -> Floats:

@@ -95,7 +95,7 @@ def _with_whole_time(channel: Channel, band: BandAllocation) -> BandAllocation:
         time = streams.ravel()[cell].astype(float)
 
     def of_cell(values: Floats) -> Floats:
-        return np.bincount(cell, values, band.power.size)[cell]
+        return np.asarray(np.bincount(cell, values, band.power.size)[cell])
 
     floor = np.minimum(MIN_SHARE, 0.5 / members[cell])
     share = np.minimum(band.grants.share * time / of_cell(band.grants.share), 1)

@@ -30,7 +30,7 @@ def strongest_ap_allocation(problem: Problem, *, least_delay: bool) -> Allocatio
         cell = channel.heard[served, slot[served]]
 
         def of_cell(values: Floats, cell: np.ndarray = cell) -> Floats:
-            return np.bincount(cell, values)[cell]
+            return np.asarray(np.bincount(cell, values)[cell])
 
         load = of_cell(need[served])
         weight = np.sqrt(need[served]) if least_delay else need[served]

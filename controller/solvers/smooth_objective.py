@@ -41,10 +41,11 @@ def smooth_cost(problem: Problem, rate_bps: Floats, sharpness: float = 20.0) -> 
             curvature = (sharpness + 1) * weight / floored
         case "proportional_fair":
             floored = rate + 1.0
-            value = -priority @ np.log(floored / 1e6)
+            value = -float(priority @ np.log(floored / 1e6))
             weight, curvature = priority / floored, priority / floored**2
         case "sum_rate":
-            value, weight, curvature = -priority @ rate / 1e6, priority / 1e6, np.zeros(len(rate))
+            weight, curvature = priority / 1e6, np.zeros(len(rate))
+            value = -float(weight @ rate)
     derivatives = np.zeros((2, problem.n_devices))
     derivatives[:, busy] = weight, curvature
     return Cost(float(value), derivatives[0], derivatives[1])

@@ -84,3 +84,14 @@ def test_a_pin_to_an_ap_that_is_not_heard_gives_way_with_a_warning():
     )
     assert np.all(problem.channel.can_serve)
     assert "pin is not applied" in problem.warnings[0]
+
+
+def test_another_algorithms_settings_get_a_warning_that_names_who_reads_them():
+    def warnings(**settings):
+        return build_problem(snapshot("a", [], **settings)).warnings
+
+    assert warnings(load_coupled={"unequal_power": True}) == (
+        "load_coupled: these settings are read only by load-coupled, not by joint",
+    )
+    assert warnings(pattern={"gap": 0.1}, algorithm="conservative") == ()
+    assert warnings(pattern={"neighbourhood": 3}) == ()

@@ -149,7 +149,7 @@ def _spectrum_held_hz(channel: Channel, band: BandAllocation) -> Floats:
     """[device, slot], on the links that may serve."""
     link = band.grants.device * channel.snr.shape[1] + band.grants.slot
     held = np.bincount(link, band.grants.share * band.width_hz[band.grants.slice], channel.snr.size)
-    return held.astype(float).reshape(channel.snr.shape) * channel.can_serve
+    return np.asarray(held.reshape(channel.snr.shape) * channel.can_serve, float)
 
 
 def _fill_neighbours(layout: Layout, band: int, order: Ints) -> None:

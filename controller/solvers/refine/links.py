@@ -62,11 +62,9 @@ def review_links(mesh: Mesh, goal: Goal, scope: Scope, devices: Indexes, eagerne
     """
     for band in range(len(mesh.links)):
         for device in devices:
-            links, weight = (
-                np.int64(mesh.links[band, device]),
-                eagerness * goal.weight[device, band],
-            )
-            total, kept = 0.0, np.int64(0)
+            links = np.int64(mesh.links[band, device])
+            weight = eagerness * goal.weight[device, band]
+            total, kept = 0.0, 0
             for link in range(links):
                 total += mesh.link_rate[band, device, link]
             for slot in range(np.int64(mesh.listed[band, device])):
@@ -87,10 +85,10 @@ def keep_best_link(mesh: Mesh, devices: Indexes) -> None:
     """Leave each device only the link that gives it most on each band. Rates must be up to date."""
     for band in range(len(mesh.links)):
         for device in devices:
-            best = np.int64(0)
+            best = 0
             for link in range(np.int64(mesh.links[band, device])):
                 if mesh.link_rate[band, device, link] > mesh.link_rate[band, device, best]:
                     best = link
             if mesh.links[band, device] > 0:
-                _move_link(mesh, band, device, best, np.int64(0), 0.0)
+                _move_link(mesh, band, device, best, 0, 0.0)
                 mesh.links[band, device] = 1

@@ -180,7 +180,7 @@ class Search:
         return tuning._replace(offset=top + math.log(np.exp(exponent - top).sum() + 1e-9))
 
     def _counted(self, scope: Scope) -> Indexes:
-        return scope.devices[self.goal.best_effort[scope.devices] == 0]
+        return np.asarray(scope.devices[self.goal.best_effort[scope.devices] == 0])
 
     def _level(self, devices: Indexes) -> float:
         """The `capacity` objective over these devices; below 1, their plain headroom."""
