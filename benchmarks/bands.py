@@ -3,14 +3,13 @@
 python -m benchmarks.bands [optimum] [carried] [delay] [vacations] [metro]
 """
 
-import argparse
 import time
 from itertools import product
 
 import numpy as np
 
 from benchmarks.bands_setting import BANDS, PACKET_BITS, cvxpy_delay_s, cvxpy_headroom, five_aps
-from benchmarks.results.markdown import DOCS, ms, rewrite_section, spread, table
+from benchmarks.markdown import ms, rewrite_page, spread, table
 from controller.arrays import Floats
 from controller.contract.errors import parse
 from controller.contract.plan import Plan
@@ -158,18 +157,5 @@ def _mean_ms(delays_s: list[float | None]) -> str:
     return f"{lost} of {len(delays_s)} unstable" if lost else ms(float(np.mean(delays_s)))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (optimum, carried, delay, vacations, metro)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    for name in chosen:
-        text = parts[name]()
-        print(text, end="\n\n", flush=True)
-        rewrite_section(DOCS / "bands.md", name, text)
-
-
 if __name__ == "__main__":
-    main()
+    rewrite_page("bands.md", __doc__, optimum, carried, delay, vacations, metro)

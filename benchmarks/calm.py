@@ -1,16 +1,15 @@
-"""How still the plans stay under noise: `python -m benchmarks.calm [--smoothing WEIGHT]`.
+"""How still the plans stay under noise. Rewrites its table in docs/joint.md.
 
 Each period, metro's traffic is within ±10% of its true value and each path loss has 1 dB of fresh
 Gaussian noise. The reports go through the service's smoothing and replanning, and every period's
 plan is compared with a cold solve of the same input.
 """
 
-import argparse
-
 import numpy as np
 
 from benchmarks import inputs
 from benchmarks.drift import jittered
+from benchmarks.markdown import rewrite_page, spread, table
 from controller.contract.live import LiveSettings
 from controller.contract.plan import Plan
 from controller.contract.snapshot import Snapshot
@@ -51,29 +50,27 @@ def moved(before: Plan, after: Plan) -> float:
     return float(np.mean([device.serving[0] != was[device.id] for device in after.devices]))
 
 
-def run(reporter: Reporter) -> None:
+def figures(reporter: Reporter) -> list[object]:
     plan = fresh_before = replan(reporter.next_period(None), None).plan
-    print("period  outcome    moved  fresh moves  delay ms  fresh ms  ratio")
-    rows = []
-    for period in range(1, PERIODS + 1):
+    rows, kept = [], 0
+    for _ in range(PERIODS):
         reports = reporter.next_period(plan)
         decision, fresh = replan(reports, plan), solve(reports)
-        delay, share = delay_ms(decision.plan), moved(plan, decision.plan)
-        rows.append((share, delay / delay_ms(fresh), moved(fresh_before, fresh)))
-        print(
-            f"{period:6}  {decision.outcome:9}{share:7.2%}{rows[-1][2]:13.1%}"
-            f"{delay:10.1f}{delay_ms(fresh):10.1f}{rows[-1][1]:7.3f}",
-            flush=True,
-        )
+        ratio = delay_ms(decision.plan) / delay_ms(fresh)
+        rows.append((moved(plan, decision.plan), ratio, moved(fresh_before, fresh)))
+        kept += decision.outcome == "kept"
         plan, fresh_before = decision.plan, fresh
-    shares, ratios, fresh_shares = np.array(rows).T
-    print(f"moved: mean {shares.mean():.2%}, most {shares.max():.2%} (target: under 1%)")
-    print(f"delay over fresh: mean {ratios.mean():.3f}, most {ratios.max():.3f} (target: 1.05)")
-    print(f"solving afresh each period would move {fresh_shares.mean():.1%}")
+    shares, ratios, fresh_shares = zip(*rows, strict=True)
+    return [kept, spread(shares, ".2%"), spread(ratios, ".3f"), f"{np.mean(fresh_shares):.1%}"]
+
+
+def calm() -> str:
+    metro = inputs.snapshot("metro", load=4)
+    settings = LiveSettings(), LiveSettings(smoothing=0)
+    rows = [[f"{live.smoothing:g}", *figures(Reporter(metro, live))] for live in settings]
+    header = [f"Plans kept, of {PERIODS}", "Devices moved", "Delay over a fresh solve's"]
+    return table(["`live.smoothing`", *header, "Fresh solves would move"], rows)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--smoothing", type=float, default=LiveSettings().smoothing)
-    live = LiveSettings(smoothing=parser.parse_args().smoothing)
-    run(Reporter(inputs.snapshot("metro", load=4), live))
+    rewrite_page("joint.md", __doc__, calm)

@@ -1,16 +1,15 @@
-"""Yang et al.'s section VI again, and their method on metro. Rewrites docs/load-coupled.md's tables.
+"""Yang et al.'s section VI again, and their method on metro. Rewrites docs/load-coupled.md.
 
-python -m benchmarks.load_coupled [paper] [metro] [--drops N]
+python -m benchmarks.load_coupled [paper] [metro]
 """
 
-import argparse
 import time
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from benchmarks import inputs
-from benchmarks.results.markdown import DOCS, rewrite_section, table
+from benchmarks.markdown import rewrite_page, table
 from controller.contract.snapshot import Snapshot
 from controller.planning.planner import solve
 from controller.radio.building import build_problem
@@ -31,6 +30,7 @@ POWER_DBM = 46, 38, 38, 30, 30
 PLACES = np.array([[2, 2], [1, 1], [3, 3], [1, 3], [3, 1]]) / 4
 """In sides of the square. The paper's layout is not given."""
 SIDES_M = 250, 500, 1000
+DROPS = 200
 UNEQUAL = {"load_coupled": {"unequal_power": True}}
 
 
@@ -77,17 +77,17 @@ def utilities(snapshot: Snapshot) -> list[float]:
     return [utility / np.log(2) for utility in found]
 
 
-def paper(drops: int) -> str:
+def paper() -> str:
     columns = [[f"{u:.2f}" + _gain(u - PAPER["MSINR-MP"]) for u in PAPER.values()]]
     for side_m in SIDES_M:
-        found = np.array([utilities(five_stations(seed, side_m)) for seed in range(drops)])
-        errors = found.std(axis=0, ddof=1) / np.sqrt(drops)
+        found = np.array([utilities(five_stations(seed, side_m)) for seed in range(DROPS)])
+        errors = found.std(axis=0, ddof=1) / np.sqrt(DROPS)
         means = found.mean(axis=0)
         columns.append(
             [f"{u:.1f} ± {e:.1f}" + _gain(u - means[0]) for u, e in zip(means, errors, strict=True)]
         )
     header = ["Scheme", "Paper", *(f"{side_m:,} m" for side_m in SIDES_M)]
-    return f"{table(header, zip(PAPER, *columns, strict=True))}\n\nEach of ours is {drops} drops."
+    return f"{table(header, zip(PAPER, *columns, strict=True))}\n\nEach of ours is {DROPS} drops."
 
 
 def _gain(difference: float) -> str:
@@ -115,21 +115,5 @@ def metro() -> str:
     return table(["Plan", "Σ ln(Mbit/s)", "Geometric mean, Mbit/s", "Solve, s"], rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="paper or metro; by default both")
-    parser.add_argument("--drops", type=int, default=200, help="for each size of the square")
-    options = parser.parse_args()
-    parts = {"paper": lambda: paper(options.drops), "metro": metro}
-    if unknown := set(options.parts) - set(parts):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    if options.drops < 2:
-        parser.error("--drops must be at least 2")
-    for name in options.parts or parts:
-        text = parts[name]()
-        print(text, end="\n\n", flush=True)
-        rewrite_section(DOCS / "load-coupled.md", name, text)
-
-
 if __name__ == "__main__":
-    main()
+    rewrite_page("load-coupled.md", __doc__, paper, metro)

@@ -1,57 +1,65 @@
-"""How good `joint`'s plans are, by the referee: `python -m benchmarks.quality [SCENARIO...]`.
+"""How good `joint`'s plans are, by the referee. Rewrites its tables in docs/joint.md.
 
-Prints a Markdown row for each scenario. `--seed N` draws other networks and other traffic.
+python -m benchmarks.quality [quality] [seeds] [profiles]
 """
-
-import argparse
 
 from benchmarks import inputs
 from benchmarks.headroom_bound import single_association_bound
+from benchmarks.markdown import ms, rewrite_page, table
 from controller.planning.planner import solve
 from controller.radio.building import build_problem
 from tests import referee
 
 LOADS = {"town": 7, "metro": 4, "paris": 3, "chicago": 4, "campus": 1.5}
+OTHER_SEEDS = {"town": (2, 3, 4), "metro": (2, 3, 4), "paris": (2,), "chicago": (2,)}
+KINDS = "multi", "single"
+HEADER = ["Headroom", "Bound, single", "× strongest-AP", "Load", "Delay, ms"]
 
 
-def verdict(name: str, **options: object) -> dict:
+def verdict(name: str, algorithm: str = "joint", **options: object) -> dict:
     snapshot = inputs.snapshot(name, **options)
-    found = referee.judge(snapshot, solve(snapshot))
+    found = referee.judge(snapshot, solve(snapshot, algorithm=algorithm))
     if found["violations"]:
         raise SystemExit(f"{name} {options}: {found['examples']}")
     return found
 
 
-def row(name: str, seed: int) -> str:
-    def both(template: str, key: str, verdicts: list[dict], scale: float = 1) -> str:
-        return " / ".join(
-            f"{v['devices_short']} short" if v[key] is None else template.format(v[key] * scale)
-            for v in verdicts
-        )
+def delay(found: dict) -> str:
+    return ms(found["mean_delay_s"], f"{found['devices_short']} short")
 
-    kinds = "multi", "single"
-    widest = [verdict(name, seed=seed, objective="capacity", association=kind) for kind in kinds]
-    quickest = [verdict(name, seed=seed, load=LOADS[name], association=kind) for kind in kinds]
-    bound = single_association_bound(build_problem(inputs.snapshot(name, seed=seed)))
-    cells = [
-        name,
-        both("{:.2f}", "headroom", widest),
-        f"{bound:.2f}",
-        both("{:.1f}", "gain_over_strongest_ap", widest),
+
+def figures(name: str, seed: int) -> list[str]:
+    widest = [verdict(name, seed=seed, objective="capacity", association=kind) for kind in KINDS]
+    quickest = [verdict(name, seed=seed, load=LOADS[name], association=kind) for kind in KINDS]
+    return [
+        " / ".join(f"{found['headroom']:.2f}" for found in widest),
+        f"{single_association_bound(build_problem(inputs.snapshot(name, seed=seed))):.2f}",
+        " / ".join(f"{found['gain_over_strongest_ap']:.1f}" for found in widest),
         f"{LOADS[name]:g}",
-        both("{:.1f}", "mean_delay_s", quickest, 1e3),
+        " / ".join(map(delay, quickest)),
     ]
-    return f"| {' | '.join(cells)} |"
+
+
+def quality() -> str:
+    return table(["Scenario", *HEADER], [[name, *figures(name, 1)] for name in LOADS])
+
+
+def seeds() -> str:
+    rows = [[name, seed, *figures(name, seed)] for name, of in OTHER_SEEDS.items() for seed in of]
+    return table(["Scenario", "Seed", *HEADER], rows)
+
+
+def profiles() -> str:
+    algorithms = "profile-published", "profile", "joint"
+    rows = []
+    for name, load in LOADS.items():
+        setting = {"load": load, "association": "multi", "continuous": True}
+        found = [verdict(name, algorithm, **setting) for algorithm in algorithms]
+        rows.append([name, f"{load:g}", *map(delay, found)])
+    return table(["Scenario", "Load", *(f"`{name}`" for name in algorithms)], rows)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", default=list(LOADS))
-    parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
     if not inputs.HAS_REFEREE:
         raise SystemExit(f"this benchmark needs the referee in {referee.SHARED}")
-    print("| Scenario | Headroom: multi / single | Bound, single | Gain | Load | Delay, ms |")
-    print("|---|---|---|---|---|---|")
-    for scenario in arguments.scenarios:
-        print(row(scenario, arguments.seed), flush=True)
+    rewrite_page("joint.md", __doc__, quality, seeds, profiles)

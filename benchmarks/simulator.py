@@ -5,7 +5,7 @@ python -m benchmarks.simulator
 
 import time
 
-from benchmarks.results.markdown import DOCS, ms, rewrite_section, table
+from benchmarks.markdown import ms, rewrite_page, table
 from controller.planning.planner import solve
 from controller.simulation.scenarios import scenario
 from controller.simulation.simulator import simulate
@@ -18,7 +18,7 @@ CASES = {
 }
 
 
-def main() -> None:
+def simulator() -> str:
     snapshot = scenario("metro", load=2)
     plan = solve(snapshot)
     simulate(snapshot, plan, packets=1_000)  # Compiles.
@@ -30,10 +30,8 @@ def main() -> None:
         found = f"{ms(delay.value)} ({ms(delay.low)} to {ms(delay.high)})"
         theory = ms(outcome.model_delay_s) if options else ""
         rows.append([name, found, theory, f"{taken_s:.1f}"])
-    text = table(["A million packets", "Mean delay, ms", "Theory, ms", "CPU s"], rows)
-    print(text)
-    rewrite_section(DOCS / "simulation.md", "simulator", text)
+    return table(["A million packets", "Mean delay, ms", "Theory, ms", "CPU s"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    rewrite_page("simulation.md", __doc__, simulator)

@@ -1,107 +1,130 @@
-"""How fast `joint` is, as ratios within one run: `python -m benchmarks.speed [metro] [region]`."""
+"""How fast `joint` is, as ratios within one run. Rewrites its tables in docs/joint.md.
+
+python -m benchmarks.speed [speed] [scale]
+"""
 
 import multiprocessing
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import inputs
 from benchmarks.drift import jittered
-from controller.contract.plan import Plan
+from benchmarks.markdown import ms, rewrite_page, table
+from controller.contract.plan import Plan, Summary
 from controller.contract.snapshot import Snapshot
 from controller.planning.damping import replan
 from controller.planning.planner import solve
 from controller.planning.warm_up import warm_up
-from controller.simulation.scenarios import BLOCK_HZ, UNLICENSED_BAND
+from controller.simulation.scenarios import UNLICENSED_BAND
 from controller.solvers.refine import halves
 
-REPEATS = 3
-THESIS_SETTING = {"association": "multi", "continuous": True}
+REPEATS = 5
+Runs = dict[str, Callable[[], Summary]]
 
 
-def typical(make_plan: Callable[[], Plan], repeats: int = REPEATS) -> Plan:
-    """The run with the median solver time."""
-    return sorted((make_plan() for _ in range(repeats)), key=solver_s)[repeats // 2]
+def fastest(runs: Runs) -> dict[str, Summary]:
+    """The runs take turns, so that a slow spell of the machine meets them all. Each does the same
+    work every time, so whatever one takes longer is the machine's doing."""
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(REPEATS)]
+    return {name: min((found[name] for found in rounds), key=lambda s: s.solve_s) for name in runs}
 
 
-def solver_s(plan: Plan) -> float:
-    return plan.summary.solver_s
+def solved(snapshot: Snapshot) -> Summary:
+    return solve(snapshot).summary
 
 
-def show(label: str, plan: Plan) -> None:
-    summary = plan.summary
-    delay = f"{summary.mean_delay_s * 1e3:.1f} ms" if summary.mean_delay_s else "overloaded"
-    print(
-        f"  {label:34}{delay:>11}  solver {summary.solver_s:.3f} s  in all {summary.solve_s:.3f} s"
+def resolved(snapshot: Snapshot, earlier: Plan) -> Summary:
+    return replan(snapshot, earlier).plan.summary
+
+
+def report(found: dict[str, Summary], ratios: list[tuple[str, float, str]]) -> str:
+    times = [
+        [name, ms(it.mean_delay_s), f"{it.solver_s:.2f}", f"{it.solve_s:.2f}"]
+        for name, it in found.items()
+    ]
+    rows = [[name, f"{value:.3g}", target] for name, value, target in ratios]
+    header = ["Solve", "Delay, ms", "Solver, s", "To a checked plan, s"]
+    return f"{table(header, times)}\n\n{table(['Figure', 'Measured', 'Target'], rows)}"
+
+
+def speed() -> str:
+    multi = inputs.snapshot("metro", load=4, association="multi", continuous=True)
+    single = inputs.snapshot("metro", load=4)
+    (band,) = single.network.bands
+    unlicensed = UNLICENSED_BAND | {"block_hz": band.block_hz}
+    found = fastest(
+        {
+            "`profile-published`": partial(solved, multi.changed(algorithm="profile-published")),
+            "`joint`": partial(solved, multi),
+            "`joint`, warm": warm_run(multi),
+            "As deployed": partial(solved, single),
+            "As deployed, warm": warm_run(single),
+            "As deployed, two bands": partial(solved, single.changed(bands=[band, unlicensed])),
+        }
     )
+    published, cold, warm, deployed, deployed_warm, two_bands = found.values()
+    ratios = [
+        ("Delay over `profile-published`'s", cold.mean_delay_s / published.mean_delay_s, "≤ 0.45"),
+        ("Solver time over `profile-published`'s", cold.solver_s / published.solver_s, "≤ 0.6"),
+        ("Warm over cold", warm.solver_s / cold.solver_s, "≤ 0.125"),
+        ("Warm over cold, as deployed", deployed_warm.solver_s / deployed.solver_s, "≤ 0.125"),
+        ("Two bands over one", two_bands.solver_s / deployed.solver_s, "≤ 3"),
+    ]
+    return report(found, ratios)
 
 
-def ratio(label: str, value: float, limit: float) -> None:
-    print(f"  {label:34}{value:11.3f}  {'within' if value <= limit else 'ABOVE'} {limit:g}")
+def warm_run(snapshot: Snapshot) -> Callable[[], Summary]:
+    earlier = solve(snapshot)
+    later = jittered(snapshot, np.random.default_rng(1), applied=earlier)
+    return partial(resolved, later.changed(damping={"min_improvement": 0}), earlier)
 
 
-def against_published() -> None:
-    for setting in THESIS_SETTING, {"association": "single"}:
-        print(f"metro at load 4, {setting}")
-        metro = inputs.snapshot("metro", load=4, **setting)
-        published = typical(lambda s=metro: solve(s, algorithm="profile-published"))
-        cold = typical(lambda s=metro: solve(s))
-        show("profile-published", published)
-        show("joint", cold)
-        if published.summary.mean_delay_s and cold.summary.mean_delay_s:
-            ratio("delay", cold.summary.mean_delay_s / published.summary.mean_delay_s, 0.45)
-        ratio("solver time", solver_s(cold) / solver_s(published), 0.6)
-        warm_start(metro, cold)
-    bands = [*metro.network.bands, UNLICENSED_BAND | {"block_hz": BLOCK_HZ}]
-    two_bands = typical(lambda: solve(metro.changed(bands=bands)))
-    show("joint, with an unlicensed band", two_bands)
-    ratio("two bands over one", solver_s(two_bands) / solver_s(cold), 3)
+_loaded: list[Snapshot] = []
 
 
-def warm_start(metro: Snapshot, cold: Plan) -> None:
-    later = jittered(metro, np.random.default_rng(1), applied=cold)
-    later = later.changed(damping={"min_improvement": 0})
-    warm = typical(lambda: replan(later, cold).plan, 5)
-    show("joint, warm after ±10% traffic", warm)
-    show("joint, cold on the same reports", solve(later))
-    ratio("warm over cold", solver_s(warm) / solver_s(cold), 1 / 8)
-
-
-def solve_alone(text: str, threads: int) -> tuple[Plan, float]:
-    """In a process of its own: the plan's summary, and the peak memory in GB."""
-    if threads == 1:
-        halves.MIN_DEVICES = sys.maxsize
+def _load(text: str) -> None:
     warm_up()
-    plan = solve(Snapshot.model_validate_json(text))
-    status = Path("/proc/self/status").read_text()
-    peak_gb = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
-    return plan.model_copy(update={"aps": [], "devices": []}), peak_gb
+    _loaded.append(Snapshot.model_validate_json(text))
 
 
-def at_scale() -> None:
-    print("region against metro at load 3")
-    metro, region = (
-        inputs.snapshot(name, load=3, association="multi") for name in ("metro", "region")
-    )
-    small = typical(lambda: solve(metro))
-    show("metro", small)
-    results = {}
-    for threads in 1, 2:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            results[threads] = pool.submit(solve_alone, region.model_dump_json(), threads).result()
-        show(f"region on {threads} thread(s)", results[threads][0])
-    large, peak_gb = results[2]
-    ratio("region over metro, solver", solver_s(large) / solver_s(small), 12)
-    ratio("region over metro, in all", large.summary.solve_s / small.summary.solve_s, 12)
-    ratio("region's peak memory, GB", peak_gb, 1)
-    gain = solver_s(results[1][0]) / solver_s(large)
-    print(f"  the second thread gains {gain:.2f} times")
+def _solve_loaded(least_devices_for_two_threads: int) -> Summary:
+    halves.MIN_DEVICES = least_devices_for_two_threads
+    return solved(*_loaded)
+
+
+def _peak_gb() -> float:
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+def scale() -> str:
+    """Region is solved in a process of its own, which gives its peak memory."""
+    metro, region = (inputs.snapshot(n, load=3, association="multi") for n in ("metro", "region"))
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, _load, (region.model_dump_json(),)) as pool:
+        del region
+        found = fastest(
+            {
+                "metro": partial(solved, metro),
+                "region": lambda: pool.submit(_solve_loaded, halves.MIN_DEVICES).result(),
+                "region on one thread": lambda: pool.submit(_solve_loaded, sys.maxsize).result(),
+            }
+        )
+        peak_gb = pool.submit(_peak_gb).result()
+    small, large, alone = found.values()
+    ratios = [
+        ("Region over metro, solver", large.solver_s / small.solver_s, "≤ 12"),
+        ("Region over metro, to a checked plan", large.solve_s / small.solve_s, "≤ 12"),
+        ("Region's peak memory, GB", peak_gb, "< 1"),
+        ("Gain from the second thread", alone.solver_s / large.solver_s, "≥ 1.4"),
+    ]
+    return report(found, ratios)
 
 
 if __name__ == "__main__":
     warm_up()
-    for part in sys.argv[1:] or ["metro", "region"]:
-        {"metro": against_published, "region": at_scale}[part]()
+    rewrite_page("joint.md", __doc__, speed, scale)

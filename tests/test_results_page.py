@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from benchmarks.markdown import DOCS, rewrite_section
 from benchmarks.results.__main__ import FIGURES, rebuild
-from benchmarks.results.markdown import DOCS, rewrite_section
 from benchmarks.results.page import render
 from tests import referee
 

@@ -37,6 +37,7 @@ class Aps:
         self._period_s, self._lead_s = period_s, lead_s
         self._applied = dict.fromkeys(tokens, 0)
         self._turns: Counter[str] = Counter()
+        self._unanswered: set[str] = set()
         self._pool = Pool(port, _MOST_REPORT_CONNECTIONS)
         self._rng = random.Random(1)
         self._numbers = itertools.count()
@@ -44,11 +45,11 @@ class Aps:
 
     def start_measuring(self) -> None:
         self.samples_s.clear()
-        self.counts.clear()
+        self.counts = Counter({"reports skipped": 0, "fetched late": 0})
         self.takes_arrivals = True
 
     async def run(self) -> None:
-        """Until cancelled. Reports leave on time however slow the answers are."""
+        """Until cancelled. Like `Agent`, an AP skips a report while its last is unanswered."""
         started, aps = time.time(), list(self._tokens)
         try:
             async with self._tasks:
@@ -58,6 +59,10 @@ class Aps:
                         await asyncio.sleep(early_s)
                     if number < len(aps):
                         self._tasks.create_task(self._poll(ap))
+                    if ap in self._unanswered:
+                        self.counts["reports skipped"] += 1
+                        continue
+                    self._unanswered.add(ap)
                     arrives = self._rng.random() < ARRIVALS_PER_S * self._period_s / len(aps)
                     if arrives and self.takes_arrivals:
                         self._replace_a_device(ap, due)
@@ -77,6 +82,7 @@ class Aps:
         body = self._reports.body(ap, self._turns[ap], self._applied[ap])
         message = request("POST", f"{NETWORK}/aps/{ap}/reports", self._tokens[ap], body)
         answer = await self._pool.send(message)
+        self._unanswered.remove(ap)
         # From when it was due, so that a wait for a connection or for this process counts too.
         self.samples_s["report accepted"].append(time.time() - due)
         self.counts.update({f"report {answer.status}": 1, "report bytes": len(body)})

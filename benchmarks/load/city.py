@@ -16,6 +16,7 @@ from controller.contract.status import History
 from tests.services import Stack, wait_for
 
 _PATIENCE_S = 180.0
+_LAST_PLANS_S = 60.0
 
 
 async def city(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
@@ -48,9 +49,8 @@ async def city(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
     cores, resident, counts = usage.cores(), usage.resident_bytes(), aps.counts.copy()
     # Let the last arrivals have their plans, or the slowest would be left out.
     aps.takes_arrivals = False
-    await until(lambda: not aps.unplanned, 3 * network.period_s)
+    await until(lambda: not aps.unplanned, _LAST_PLANS_S)
     running.cancel()
-    await asyncio.wait([running])
 
     print(f"{len(tokens):,} APs, every {network.period_s:g} s, measured for {seconds:g} s")
     print(f"from the first report until every AP had a plan: {first_plan_s:.1f} s")
@@ -63,6 +63,7 @@ async def city(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
     print("cores:", ", ".join(f"{name} {used:.3f}" for name, used in cores.items()))
     print("resident:", ", ".join(f"{name} {size / 1e6:,.0f} MB" for name, size in resident.items()))
     _describe_jobs(stack, began)
+    await asyncio.wait([running])
 
 
 def _describe_jobs(stack: Stack, since: float) -> None:
@@ -71,4 +72,6 @@ def _describe_jobs(stack: Stack, since: float) -> None:
     solve_s = np.median([job.figures.solve_s for job in jobs if job.figures])
     outcomes = ", ".join(f"{n} {it}" for it, n in Counter(job.outcome for job in jobs).items())
     print(f"jobs: {outcomes}; median solve {solve_s:.2f} s")
+    logged = stack.workers[0].records(message="job", outcome="published")[-len(jobs) :]
+    print(f"median whole job: {np.median([it['duration_s'] for it in logged]):.2f} s")
     print(f"data in the store: {stack.redis.info('memory')['used_memory'] / 1e6:,.1f} MB")

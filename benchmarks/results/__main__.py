@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from benchmarks.results.markdown import DOCS
+from benchmarks.markdown import DOCS
 from benchmarks.results.page import render
 from benchmarks.results.parts import PARTS, Run, UnavailableError
 from metroran.files.saving import save

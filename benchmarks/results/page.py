@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.results.markdown import ms, spread, table
+from benchmarks.markdown import ms, spread, table
 from benchmarks.results.parts import ALGORITHMS, MEASURED_LOADS
 
 Figures = dict[str, Any]

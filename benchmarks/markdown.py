@@ -1,14 +1,15 @@
 """Tables, and the marked sections of a page that a benchmark rewrites."""
 
+import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from metroran.files.saving import save
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -35,3 +36,17 @@ def rewrite_section(page: Path, name: str, text: str) -> None:
     if not found:
         raise LookupError(f"{page} has no section marked {name!r}")
     save(page, f"{before[: found.start(1)]}{text.strip()}\n{before[found.end(1) :]}")
+
+
+def rewrite_page(page: str, description: str | None, *parts: Callable[[], str]) -> None:
+    """A benchmark's command line. Each part gives the section of docs/`page` that has its name."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(by_name)}; by default all")
+    chosen = parser.parse_args().parts or list(by_name)
+    if unknown := set(chosen) - set(by_name):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in chosen:
+        text = by_name[name]()
+        print(text, end="\n\n", flush=True)
+        rewrite_section(DOCS / page, name, text)
