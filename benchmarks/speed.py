@@ -7,21 +7,23 @@ import multiprocessing
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks import inputs
 from benchmarks.drift import jittered
-from benchmarks.markdown import ms, rewrite_page, table
+from benchmarks.markdown import rewrite_page, table
 from controller.contract.plan import Plan, Summary
 from controller.contract.snapshot import Snapshot
 from controller.planning.damping import replan
 from controller.planning.planner import solve
 from controller.planning.warm_up import warm_up
 from controller.simulation.scenarios import UNLICENSED_BAND
-from controller.solvers.refine import halves
+from controller.solvers.refine import halves, optimise
 
 REPEATS = 5
 Runs = dict[str, Callable[[], Summary]]
@@ -31,7 +33,12 @@ def fastest(runs: Runs) -> dict[str, Summary]:
     """The runs take turns, so that a slow spell of the machine meets them all. Each does the same
     work every time, so whatever one takes longer is the machine's doing."""
     rounds = [{name: run() for name, run in runs.items()} for _ in range(REPEATS)]
-    return {name: min((found[name] for found in rounds), key=lambda s: s.solve_s) for name in runs}
+    return {name: _least_times([found[name] for found in rounds]) for name in runs}
+
+
+def _least_times(summaries: list[Summary]) -> Summary:
+    times = {key: min(getattr(it, key) for it in summaries) for key in ("solver_s", "solve_s")}
+    return summaries[0].model_copy(update=times)
 
 
 def solved(snapshot: Snapshot) -> Summary:
@@ -44,7 +51,7 @@ def resolved(snapshot: Snapshot, earlier: Plan) -> Summary:
 
 def report(found: dict[str, Summary], ratios: list[tuple[str, float, str]]) -> str:
     times = [
-        [name, ms(it.mean_delay_s), f"{it.solver_s:.2f}", f"{it.solve_s:.2f}"]
+        [name, f"{it.mean_delay_s * 1e3:.1f}", f"{it.solver_s:.3f}", f"{it.solve_s:.2f}"]
         for name, it in found.items()
     ]
     rows = [[name, f"{value:.3g}", target] for name, value, target in ratios]
@@ -92,9 +99,12 @@ def _load(text: str) -> None:
     _loaded.append(Snapshot.model_validate_json(text))
 
 
-def _solve_loaded(least_devices_for_two_threads: int) -> Summary:
-    halves.MIN_DEVICES = least_devices_for_two_threads
-    return solved(*_loaded)
+def _solve_loaded(*, one_thread: bool = False, all_steps: bool = False) -> Summary:
+    with (
+        patch.object(halves, "MIN_DEVICES", sys.maxsize) if one_thread else nullcontext(),
+        patch.object(optimise, "LARGE_DEVICES", sys.maxsize) if all_steps else nullcontext(),
+    ):
+        return solved(*_loaded)
 
 
 def _peak_gb() -> float:
@@ -107,18 +117,24 @@ def scale() -> str:
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, _load, (region.model_dump_json(),)) as pool:
         del region
+
+        def apart(**options: bool) -> Summary:
+            return pool.submit(_solve_loaded, **options).result()
+
         found = fastest(
             {
                 "metro": partial(solved, metro),
-                "region": lambda: pool.submit(_solve_loaded, halves.MIN_DEVICES).result(),
-                "region on one thread": lambda: pool.submit(_solve_loaded, sys.maxsize).result(),
+                "region": apart,
+                "region, on one thread": partial(apart, one_thread=True),
+                "region, with metro's 800 steps": partial(apart, all_steps=True),
             }
         )
         peak_gb = pool.submit(_peak_gb).result()
-    small, large, alone = found.values()
+    small, large, alone, longer = found.values()
     ratios = [
         ("Region over metro, solver", large.solver_s / small.solver_s, "≤ 12"),
         ("Region over metro, to a checked plan", large.solve_s / small.solve_s, "≤ 12"),
+        ("Region over metro, solver, both with 800 steps", longer.solver_s / small.solver_s, ""),
         ("Region's peak memory, GB", peak_gb, "< 1"),
         ("Gain from the second thread", alone.solver_s / large.solver_s, "≥ 1.4"),
     ]

@@ -15,14 +15,18 @@ _ARRIVAL_SHARE = 0.2
 
 def homes(problem: Problem, earlier: Allocation) -> list[Bools]:
     """By band, [device, slot]: the usable links to APs that served the device on any band."""
-    keys = []
+    served = []
     for channel, band in zip(problem.channels, earlier.bands, strict=True):
         device, slot = np.nonzero(band.links_used(channel))
-        keys.append(device * problem.n_aps + channel.heard[device, slot])
-    known, first = np.concatenate(keys), np.arange(problem.n_devices)[:, None] * problem.n_aps
-    return [
-        np.isin(first + channel.heard, known) & channel.can_serve for channel in problem.channels
-    ]
+        served.append((device, channel.heard[device, slot]))
+    device, ap = np.concatenate(served, axis=1)
+    found = []
+    for channel in problem.channels:
+        link, slot = np.nonzero(channel.heard[device] == ap[:, None])
+        is_home = np.zeros_like(channel.can_serve)
+        is_home[device[link], slot] = True
+        found.append(is_home & channel.can_serve)
+    return found
 
 
 def has_home(problem: Problem, earlier: Allocation) -> Bools:

@@ -86,7 +86,7 @@ def give_leftovers(problem: Problem, found: Allocation, request: Request) -> All
         search = _search(problem, found, request, aim_of(problem))
         rows = search.layout.devices
         search.goal.best_effort[:] = hopeless[rows] * np.minimum(factor * bid[rows], highest)
-        search.run(search.recipe.warm.lasting(4 * search.recipe.warm.steps), time_share=0.4)
+        search.run(search.recipe.warm.lasting(5 * search.recipe.warm.steps), time_share=0.4)
         finish(search)
         served = _changed(found, search)
         if _loss(problem, before, score(others, served)) <= allowed:

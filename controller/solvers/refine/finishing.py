@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controller.arrays import Bools, Floats
+from controller.arrays import Bools
 from controller.radio.rounding import MIN_SHARE, settable_power
 from controller.solvers.refine.costs import Aim
 from controller.solvers.refine.search import Search
@@ -51,36 +51,41 @@ def _heard_only_by_their_own(search: Search) -> Bools:
     return harmless
 
 
-def _earnings(search: Search) -> tuple[Floats, np.ndarray]:
-    """The rate of every grant, [group, link, device, lane], and the AP of each, without lanes."""
-    mesh = search.mesh
-    links = int(mesh.links.max(initial=1))
-    in_use = search.layout.in_use()[mesh.band_of, :, :links].transpose(0, 2, 1)
-    earned = mesh.share[:, :links] * mesh.yields[:, :links] * in_use[..., None]
-    return earned, mesh.heard[mesh.band_of, :, :links].transpose(0, 2, 1)
+class _Earnings:
+    """What every link in use earns. A row is one link on one group of slices."""
 
+    def __init__(self, search: Search) -> None:
+        mesh = self._mesh = search.mesh
+        self.group, self.device, link = np.nonzero(search.layout.in_use()[mesh.band_of])
+        self.place = self.group, link, self.device
+        """Of each row, in `mesh.share`."""
+        self.ap = mesh.heard[mesh.band_of[self.group], self.device, link]
+        self.rate = mesh.share[self.place] * mesh.yields[self.place]
+        """[row, lane]."""
+        largest = np.zeros(mesh.links.shape[1], self.rate.dtype)
+        np.maximum.at(largest, self.device, self.rate.max(axis=1))
+        self.largest = largest[self.device, None]
+        """[row, 1]: the rate of the device's largest grant."""
 
-def _on_cells(search: Search, flags: Bools, aps: np.ndarray) -> Bools:
-    """[group, AP, lane]: some grant there has the flag."""
-    group, link, device, lane = np.nonzero(flags)
-    found = np.zeros(search.mesh.power.shape, bool)
-    found[group, aps[group, link, device], lane] = True
-    return found
+    def on_cells(self, flags: Bools) -> Bools:
+        """[group, AP, lane]: some grant there earns something and has the flag, [row, lane]."""
+        row, lane = np.nonzero(flags & (self.rate > 0))
+        found = np.zeros(self._mesh.power.shape, bool)
+        found[self.group[row], self.ap[row], lane] = True
+        return found
 
 
 def _drop_dust(search: Search) -> None:
     """Zero the small grants that their devices can do without, and mute what is then unused."""
-    mesh = search.mesh
-    earned, aps = _earnings(search)
-    share = mesh.share[:, : earned.shape[1]]
-    power = mesh.power[np.arange(len(aps))[:, None, None], aps]
-    small = (share < _SMALL_SHARE) | (power < 0.5 * mesh.lowest[aps][..., None])
-    dust = small & (earned < _MINOR_GRANT * earned.max(axis=(0, 1)).max(axis=1)[:, None])
+    mesh, earned = search.mesh, _Earnings(search)
+    share, power = mesh.share[earned.place], mesh.power[earned.group, earned.ap]
+    small = (share < _SMALL_SHARE) | (power < 0.5 * mesh.lowest[earned.ap, None])
+    dust = small & (earned.rate < _MINOR_GRANT * earned.largest)
     if search.aim in (Aim.CARRY, Aim.SUM_RATE) or search.goal.best_effort.any():
         # A device that was given up keeps only what it holds in earnest.
-        dust |= (share < MIN_SHARE) & (search.ratios() < 0.5)[:, None]
-    share[dust] = 0
-    mesh.power[~_on_cells(search, ~dust & (earned > 0), aps) & mesh.power_is_free[:, None]] = 0
+        dust |= (share < MIN_SHARE) & (search.ratios() < 0.5)[earned.device, None]
+    mesh.share[earned.place] = share * ~dust
+    mesh.power[~earned.on_cells(~dust) & mesh.power_is_free[:, None]] = 0
     renormalise(mesh, search.layout.everything)
 
 
@@ -95,11 +100,9 @@ def _decide_part_time_slices(search: Search) -> None:
         if not faint.any() or search.expired():
             return
         search.cost()
-        earned, aps = _earnings(search)
-        largest = (earned >= earned.max(axis=(0, 1)).max(axis=1)[:, None]) & (earned > 0)
-        muted = (
-            faint & (mesh.power < part * mesh.lowest[:, None]) & ~_on_cells(search, largest, aps)
-        )
+        earned = _Earnings(search)
+        is_largest = earned.on_cells(earned.rate >= earned.largest)
+        muted = faint & (mesh.power < part * mesh.lowest[:, None]) & ~is_largest
         if muted.any():
             mesh.power[muted] = 0
             search.run(search.recipe.settle, time_share=0.15)

@@ -38,6 +38,10 @@ def load(array: Floats, index: Row) -> Lanes:
     return array[index].copy()
 
 
+def prefetch(array: Floats, index: Row) -> None:
+    """Start to bring a row into the cache."""
+
+
 def store(array: Floats, index: Row, value: Lanes) -> None:
     array[index] = value
 
@@ -149,6 +153,9 @@ for _writer in store, add_to:
     type_callable(_writer)(
         lambda _: lambda array, index, value: types.none if _is_row(array, index) else None
     )
+type_callable(prefetch)(
+    lambda _: lambda array, index: types.none if _is_row(array, index) else None
+)
 type_callable(splat)(lambda _: lambda value: _TYPE)
 type_callable(log)(lambda _: lambda value: _TYPE)
 type_callable(lane_sum)(lambda _: lambda value: types.float32)
@@ -168,6 +175,15 @@ def _writing(*, adds: bool) -> Callable[..., Any]:
         return context.get_dummy_value()
 
     return lower
+
+
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    word, address = ir.IntType(32), _address(context, builder, signature, arguments)
+    kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read, for_a_while, as_data = word(0), word(2), word(1)
+    builder.call(function, [address, to_read, for_a_while, as_data])
+    return context.get_dummy_value()
 
 
 def _splat(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -204,6 +220,7 @@ def _log(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 lower_builtin(load, types.Array, types.Any)(_load)
 lower_builtin(store, types.Array, types.Any, types.Any)(_writing(adds=False))
 lower_builtin(add_to, types.Array, types.Any, types.Any)(_writing(adds=True))
+lower_builtin(prefetch, types.Array, types.Any)(_prefetch)
 lower_builtin(splat, types.Number)(_splat)
 lower_builtin(lane_sum, _LanesType)(_lane_sum)
 lower_builtin(log, _LanesType)(_log)

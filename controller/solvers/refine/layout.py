@@ -42,8 +42,8 @@ class Layout:
 
     def read(self, array: Floats, band: int) -> Floats:
         """An array [group, ..., lane] as [..., slice] on one band."""
-        groups = array[self.mesh.band_of == band]
-        return np.concatenate(list(groups), axis=-1)[..., : len(self.widths_hz[band])]
+        groups = [array[group] for group in np.flatnonzero(self.mesh.band_of == band)]
+        return np.concatenate(groups, axis=-1)[..., : len(self.widths_hz[band])]
 
     def write(self, array: Floats, band: int, values: Floats) -> None:
         """The reverse of `read`."""
@@ -83,8 +83,8 @@ class Layout:
             ap = mesh.heard[band, device, link].astype(np.int64)
             power = self.read(mesh.power, band).astype(float)
             streams = self.read(mesh.streams, band).astype(np.int64)
-            share = self.read(mesh.share, band)[link, device]
-            earned = share * self.read(mesh.yields, band)[link, device]
+            share = self.read(mesh.share[:, link, device], band)
+            earned = share * self.read(mesh.yields[:, link, device], band)
             total = np.bincount(device, earned.sum(axis=1))[device, None]
             matters = (share > 3 * SHARE_FLOOR) | (earned >= 1e-3 * total)
             row, where = np.nonzero(matters & (share > 0) & (power[ap] > 0))
@@ -179,10 +179,12 @@ def _fill_state(layout: Layout, band: int, start: BandAllocation, link_of_slot: 
     link = link_of_slot[row, grants.slot]
     kept = link < mesh.links[band, row]
     time = grants.share / streams[grants.ap(channel), grants.slice]
-    share = np.zeros((*mesh.share.shape[1:3], power.shape[1]), np.float32)
-    share[link[kept], row[kept], grants.slice[kept]] = time[kept]
-    floor = np.where(share.any(axis=2), SHARE_FLOOR, FIRST_TRY) * layout.in_use()[band].T
-    layout.write(mesh.share, band, np.maximum(share, floor[:, :, None].astype(np.float32)))
+    in_use = layout.in_use()[band].T[: mesh.links[band].max(initial=0)]
+    floor = (FIRST_TRY * in_use).astype(np.float32)
+    floor[link[kept], row[kept]] = SHARE_FLOOR
+    share = np.repeat(floor[:, :, None], power.shape[1], axis=2)
+    share[link[kept], row[kept], grants.slice[kept]] = np.maximum(time[kept], SHARE_FLOOR)
+    layout.write(mesh.share[:, : len(share)], band, share)
 
 
 def _empty_mesh(

@@ -4,6 +4,8 @@ A step costs in proportion to the links, and few of them end up carrying anythin
 dropped when they fade, and taken up when they would outbid an AP's present devices.
 """
 
+from typing import cast
+
 import numpy as np
 
 from controller.compiled import inlined, lean
@@ -13,6 +15,8 @@ from controller.solvers.refine.mesh import SHARE_FLOOR, Indexes, Mesh, Scope
 from controller.solvers.refine.passes import would_yield
 
 _NEWCOMER_SHARE = 30 * SHARE_FLOOR
+_FIRST = cast(int, np.int64(0))
+"""A plain 0 would have numba compile its callee once more, for that literal."""
 _FADED = 0.01
 """A link with less of its device's rate than this must outbid the others to stay."""
 
@@ -64,7 +68,7 @@ def review_links(mesh: Mesh, goal: Goal, scope: Scope, devices: Indexes, eagerne
         for device in devices:
             links = np.int64(mesh.links[band, device])
             weight = eagerness * goal.weight[device, band]
-            total, kept = 0.0, 0
+            total, kept = 0.0, _FIRST
             for link in range(links):
                 total += mesh.link_rate[band, device, link]
             for slot in range(np.int64(mesh.listed[band, device])):
@@ -85,10 +89,10 @@ def keep_best_link(mesh: Mesh, devices: Indexes) -> None:
     """Leave each device only the link that gives it most on each band. Rates must be up to date."""
     for band in range(len(mesh.links)):
         for device in devices:
-            best = 0
+            best = _FIRST
             for link in range(np.int64(mesh.links[band, device])):
                 if mesh.link_rate[band, device, link] > mesh.link_rate[band, device, best]:
                     best = link
             if mesh.links[band, device] > 0:
-                _move_link(mesh, band, device, best, 0, 0.0)
+                _move_link(mesh, band, device, best, _FIRST, 0.0)
                 mesh.links[band, device] = 1

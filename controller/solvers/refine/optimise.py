@@ -12,6 +12,8 @@ from controller.solvers.refine.streams import choose_streams
 
 MAX_LINKS = 12
 """How many APs may share one device on a band."""
+LARGE_DEVICES = 8000
+"""From here a full cold solve would outlast the usual period, so it is a brisk one."""
 
 _PATIENCE = 15
 _PATIENCE_WHEN_CALM = 3
@@ -26,8 +28,10 @@ _NARROW = 1.02
 
 def from_cold(search: Search) -> None:
     """Choose every device's links, and the powers and shares with them."""
-    everyone = search.layout.everything.devices
-    search.run(search.recipe.cold, released=everyone, time_share=0.6)
+    everyone, cold = search.layout.everything.devices, search.recipe.cold
+    if len(everyone) >= LARGE_DEVICES:
+        cold = search.recipe.brisk or cold
+    search.run(cold, released=everyone, time_share=0.6)
     _improve_association(search, _PATIENCE, None, 0.0)
     _use_streams(search, _STREAM_ROUNDS)
     stabilise(search, None)

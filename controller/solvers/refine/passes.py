@@ -14,6 +14,7 @@ from controller.solvers.refine.lanes import (
     load,
     log,
     most,
+    prefetch,
     raised,
     splat,
     store,
@@ -89,6 +90,24 @@ def find_rates(mesh: Mesh, group: int, devices: Indexes) -> None:
             store(yields, (link, device), whole)
             rate = lane_sum(whole * load(share, (link, device)))
             link_rate[device, link] = link_rate[device, link] + rate if adds else rate
+
+
+@lean
+def fetch_ahead(mesh: Mesh, group: int, devices: Indexes) -> None:
+    """Ask for the scattered rows that these devices' links will need."""
+    band = mesh.band_of[group]
+    heard, links = mesh.heard[band], mesh.links[band]
+    for device in devices:
+        for link in range(links[device]):
+            ap = heard[device, link]
+            prefetch(mesh.share, (group, link, device))
+            prefetch(mesh.yields, (group, link, device))
+            prefetch(mesh.used, (group, ap))
+            prefetch(mesh.streams, (group, ap))
+            prefetch(mesh.power, (group, ap))
+            prefetch(mesh.gain, (group, ap))
+            prefetch(mesh.price, (group, ap))
+            prefetch(mesh.harm, (group, ap))
 
 
 @lean

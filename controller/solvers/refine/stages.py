@@ -46,15 +46,18 @@ class Recipe:
     """After a small correction, such as rounding."""
     rework: Stage | None = None
     """After `warm`, if the reports have changed much."""
+    brisk: Stage | None = None
+    """In place of `cold`, where time counts for more than the last part of a percent."""
 
 
 _AT_ONCE = (0.0, 0.0)
 _SMOOTH = Recipe(
     cold=Stage(800, (0.8, 0.03), 0.95, (2, 20)),
-    warm=Stage(40, (0.3, 0.08), 0.8, (20, 20), _AT_ONCE),
+    warm=Stage(30, (0.3, 0.08), 0.8, (20, 20), _AT_ONCE),
     trial=Stage(40, (0.6, 0.1), 0.7, (20, 20), _AT_ONCE),
     settle=Stage(20, (0.05, 0.02), 0.7, (20, 20), _AT_ONCE),
     rework=Stage(250, (0.8, 0.03), 0.95, (4, 20), _AT_ONCE),
+    brisk=Stage(400, (0.8, 0.03), 0.95, (2, 20)),
 )
 
 RECIPES = {

@@ -7,6 +7,7 @@ from controller.solvers.refine.mesh import Indexes, Mesh, Scope
 from controller.solvers.refine.passes import (
     add_slopes,
     clear_slopes,
+    fetch_ahead,
     fill_time,
     find_rates,
     move_powers,
@@ -32,6 +33,8 @@ def differentiate(mesh: Mesh, goal: Goal, tuning: Tuning, scope: Scope, has_move
         clear_slopes(mesh, group, scope.aps)
     for first in range(0, len(scope.devices), _RUN):
         devices = scope.devices[first : first + _RUN]
+        for group in range(groups):
+            fetch_ahead(mesh, group, scope.devices[first + _RUN : first + 2 * _RUN])
         if has_moved:
             rescale(mesh, Scope(scope.aps, devices, scope.is_open))
         for group in range(groups):
