@@ -69,8 +69,8 @@ def environment(**settings):
 class Process:
     """A child that can be killed and started again. Its output collects in `log`."""
 
-    def __init__(self, command, log_path, env=None):
-        self.command, self.log_path, self.env = command, log_path, env
+    def __init__(self, command, log_path, env=None, cwd=ROOT):
+        self.command, self.log_path, self.env, self.cwd = command, log_path, env, cwd
         self.start()
 
     def start(self):
@@ -78,7 +78,7 @@ class Process:
             self.popen = subprocess.Popen(
                 self.command,
                 env=self.env,
-                cwd=ROOT,
+                cwd=self.cwd,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,

@@ -22,10 +22,7 @@ _COMMANDS = {
 }
 
 
-def main() -> None:
-    """Exit with 0 when done, 2 on bad input and 1 on anything else."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # Ids may hold any character.
+def application() -> typer.Typer:
     app = typer.Typer(
         help="Plan spectrum, power and user association for a whole city.",
         no_args_is_help=True,
@@ -35,8 +32,15 @@ def main() -> None:
     app.callback()(lambda: None)
     for name, module in _COMMANDS.items():
         app.command(name)(importlib.import_module(f"{__name__}.{module}").command)
+    return app
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Ids may hold any character.
     try:
-        app()
+        application()()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -18,8 +18,9 @@ _LOCATED_CHARACTERS = 50_000_000
 _log = logging.getLogger(__name__)
 
 
-def read_document(path: Path, model: type[ModelT]) -> ModelT:
+def read_document(path: Path | str, model: type[ModelT]) -> ModelT:
     """The JSON file at `path` as `model`, or an `InputError` that names the line and the cause."""
+    path = Path(path)
     text = _read_text(path)
     data = _decoded(text, path)
     if not isinstance(data, dict):
@@ -35,9 +36,9 @@ def read_document(path: Path, model: type[ModelT]) -> ModelT:
         raise InputError(first.message, field=first.field, more=more) from None
 
 
-def write_document(path: Path, document: BaseModel) -> None:
+def write_document(path: Path | str, document: BaseModel) -> None:
     """Write `document` as JSON. A failure leaves the earlier file, and its `OSError` names it."""
-    save(path, document.model_dump_json() + "\n")
+    save(Path(path), document.model_dump_json() + "\n")
 
 
 def _read_text(path: Path) -> str:

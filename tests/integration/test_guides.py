@@ -12,17 +12,10 @@ from api.schema import openapi
 from controller.store import keys
 from metroran.client import ServedPlan
 from tests import tiny
-from tests.services import PATIENCE_S, ROOT, environment, path, wait_for
+from tests.pages import blocks, page
+from tests.services import PATIENCE_S, environment, path, wait_for
 
 needs_curl = pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-
-
-def page(name):
-    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-
-
-def blocks(name, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import json
-import sys
 
 import numpy as np
 import pytest
@@ -7,8 +6,8 @@ from pytest import approx
 
 from controller.contract.tiers import TierSpec
 from controller.tiers.planner import plan_tiers
-from metroran.cli import main
 from metroran.plots.tiers import tier_figure
+from tests.command_line import exit_status
 from tests.tiers.specs import example, with_tiers
 
 
@@ -19,12 +18,10 @@ def run(tmp_path, monkeypatch, capsys):
 
     def run(spec, *options):
         (tmp_path / "spec.json").write_text(json.dumps(spec))
-        monkeypatch.setattr(sys, "argv", ["metroran", "tiers", "spec.json", "-o", "out", *options])
-        with pytest.raises(SystemExit) as stop:
-            main()
+        status = exit_status("tiers", "spec.json", "-o", "out", *options)
         written = tmp_path / "out"
         result = json.loads(written.read_text()) if written.exists() else None
-        return stop.value.code, capsys.readouterr(), result
+        return status, capsys.readouterr(), result
 
     return run
 

@@ -1,9 +1,8 @@
-import sys
 from types import SimpleNamespace
 
 import pytest
 
-from metroran.cli import main
+from tests.command_line import exit_status
 
 
 @pytest.fixture
@@ -12,10 +11,8 @@ def metroran(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["metroran", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
+        status = exit_status(*arguments)
         out, err = capsys.readouterr()
-        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
+        return SimpleNamespace(status=status, out=out, err=err)
 
     return run

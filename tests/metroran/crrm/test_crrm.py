@@ -1,19 +1,18 @@
 """CRRM, which shares no code with the controller, checks what a running service promises."""
 
 import asyncio
-import sys
 
 import numpy as np
 import pytest
 
 pytest.importorskip("CRRM", reason="the crrm extra is not installed")
 
-from metroran.cli import main
 from metroran.crrm.loop import play
 from metroran.crrm.radio import SUBBANDS, CrrmRadio
 from metroran.crrm.scoring import default_rates
 from metroran.crrm.settings import Settings
 from metroran.crrm.translation import cell_id, measurements
+from tests.command_line import exit_status
 from tests.services import path
 
 
@@ -42,13 +41,11 @@ def test_with_a_radios_reports_promises_nearly_hold_and_the_plan_beats_the_defau
     assert stack.status(network_id)["adoption"] == 1
 
 
-def test_the_command_plays_rounds_in_which_devices_move(stack, monkeypatch, capsys):
+def test_the_command_plays_rounds_in_which_devices_move(stack, capsys):
     options = ["--cells", "7", "--rounds", "2", "--url", stack.url, "--token", stack.token]
-    monkeypatch.setattr(sys, "argv", ["metroran", "crrm", "--objective", "delay", *options])
-    with pytest.raises(SystemExit) as stopped:
-        main()
+    status = exit_status("crrm", "--objective", "delay", *options)
     stack.http.delete(path("sim-crrm"))
-    assert stopped.value.code == 0
+    assert status == 0
     assert capsys.readouterr().out.count("gain over the default attachment") == 2
 
 

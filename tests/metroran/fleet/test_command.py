@@ -1,11 +1,9 @@
 """Bad input to `metroran fleet` is refused before any request is made."""
 
-import sys
-
 import pytest
 
-from metroran.cli import main
 from metroran.fleet.fleet import allow_open_files
+from tests.command_line import exit_status
 
 
 @pytest.fixture(autouse=True)
@@ -16,11 +14,8 @@ def _no_settings(monkeypatch, tmp_path):
     monkeypatch.setattr("metroran.fleet.commentary.run_aloud", lambda *_: pytest.fail("it ran"))
 
 
-def refusal(monkeypatch, capsys, *arguments):
-    monkeypatch.setattr(sys, "argv", ["metroran", "fleet", *map(str, arguments)])
-    with pytest.raises(SystemExit) as ended:
-        main()
-    assert ended.value.code == 2
+def refusal(capsys, *arguments):
+    assert exit_status("fleet", *arguments) == 2
     return capsys.readouterr().err
 
 
@@ -36,18 +31,18 @@ def refusal(monkeypatch, capsys, *arguments):
         ("hamlet --algorithm tiered", "tier"),
     ],
 )
-def test_a_bad_option_is_named(monkeypatch, capsys, arguments, named):
-    assert named in refusal(monkeypatch, capsys, *arguments.split(), "--token", "secret")
+def test_a_bad_option_is_named(capsys, arguments, named):
+    assert named in refusal(capsys, *arguments.split(), "--token", "secret")
 
 
-def test_without_a_token_it_says_how_to_give_one(monkeypatch, capsys):
-    assert "METRORAN_OPERATOR_TOKEN" in refusal(monkeypatch, capsys, "hamlet")
+def test_without_a_token_it_says_how_to_give_one(capsys):
+    assert "METRORAN_OPERATOR_TOKEN" in refusal(capsys, "hamlet")
 
 
-def test_the_token_of_up_is_not_used_for_another_machine(monkeypatch, capsys, tmp_path):
+def test_the_token_of_up_is_not_used_for_another_machine(capsys, tmp_path):
     (tmp_path / "operator-token").write_text("secret")
     options = ["--data-dir", tmp_path, "--url", "https://controller.invalid"]
-    assert "METRORAN_OPERATOR_TOKEN" in refusal(monkeypatch, capsys, "hamlet", *options)
+    assert "METRORAN_OPERATOR_TOKEN" in refusal(capsys, "hamlet", *options)
 
 
 def test_more_aps_than_the_system_has_sockets_for_is_a_clear_error():

@@ -3,27 +3,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-from metroran.cli import main
+from tests.command_line import exit_status
 from tests.metroran.importing.samples import CLEAN
 
 EXAMPLE = Path(__file__).resolve().parents[3] / "examples" / "survey.csv"
 
 
-@pytest.fixture
-def exit_status(monkeypatch):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["metroran", "import", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code
-
-    return run
-
-
-def test_the_example_imports_with_no_option_and_says_what_it_assumed(exit_status, capsys, tmp_path):
-    assert exit_status(EXAMPLE, "-o", tmp_path / "survey.json") == 0
+def test_the_example_imports_with_no_option_and_says_what_it_assumed(capsys, tmp_path):
+    assert exit_status("import", EXAMPLE, "-o", tmp_path / "survey.json") == 0
     printed = capsys.readouterr().out
     assert "assumed  23 dBm for every AP" in printed
     assert "10 APs and 25 devices" in printed
@@ -36,16 +23,16 @@ def test_options_reach_the_import_and_a_piped_snapshot_is_only_json():
     assert json.loads(piped)["network"]["aps"] == [{"id": "ap-3", "max_power_dbm": 30}]
 
 
-def test_bad_input_exits_with_2_and_leaves_the_earlier_snapshot(exit_status, capsys, tmp_path):
+def test_bad_input_exits_with_2_and_leaves_the_earlier_snapshot(capsys, tmp_path):
     earlier = tmp_path / "survey.json"
     earlier.write_text("earlier")
-    assert exit_status(EXAMPLE, "-o", earlier, "--power-dbm", 500) == 2
+    assert exit_status("import", EXAMPLE, "-o", earlier, "--power-dbm", 500) == 2
     assert earlier.read_text() == "earlier"
     assert capsys.readouterr().err.startswith("error: --power-dbm: ")
 
 
-def test_the_table_is_never_overwritten_by_its_snapshot(exit_status, tmp_path):
+def test_the_table_is_never_overwritten_by_its_snapshot(tmp_path):
     table = tmp_path / "survey.csv"
     table.write_text(CLEAN, encoding="utf-8")
-    assert exit_status(table, "-o", table) == 2
+    assert exit_status("import", table, "-o", table) == 2
     assert table.read_text(encoding="utf-8") == CLEAN
