@@ -27,7 +27,7 @@ from controller.solvers.request import Request
 LOAD = 3.5
 GAP_CASES = (3, 1), (3, 2), (3, 3), (4, 1), (4, 2), (5, 1), (5, 2)
 """The neighbourhood and the seed."""
-BLP_CASES = ("hamlet", 5), ("metro", 3)
+BLP_CASES = ("hamlet", 5), ("metro", 3), ("metro", 5)
 """The network and the neighbourhood."""
 WINDOWS = 20
 FIGURES = ["Delay, ms", "Bound, ms", "Gap", "Time, s"]

@@ -5,7 +5,7 @@ python -m benchmarks.quality [quality] [seeds] [profiles]
 
 from benchmarks import inputs
 from benchmarks.headroom_bound import single_association_bound
-from benchmarks.markdown import ms, rewrite_page, table
+from benchmarks.markdown import rewrite_page, table
 from controller.planning.planner import solve
 from controller.radio.building import build_problem
 from tests import referee
@@ -25,7 +25,8 @@ def verdict(name: str, algorithm: str = "joint", **options: object) -> dict:
 
 
 def delay(found: dict) -> str:
-    return ms(found["mean_delay_s"], f"{found['devices_short']} short")
+    delay_s = found["mean_delay_s"]
+    return f"{delay_s * 1e3:.1f}" if delay_s else f"{found['devices_short']} short"
 
 
 def figures(name: str, seed: int) -> list[str]:

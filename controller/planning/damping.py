@@ -184,6 +184,8 @@ def _verdict(
     if flaw is not None:
         return "invalid", f"the plan in force no longer fits: {flaw}"
     gain, margin = _improvement(problem, in_force, found), problem.network.damping.min_improvement
+    if gain > margin and gain == 1:
+        return "improved", "the new plan serves the traffic that the plan in force falls short of"
     if gain > margin:
         return "improved", f"the new plan is {gain:.1%} better"
     return "kept", f"no plan was found that is more than {margin:.1%} better"

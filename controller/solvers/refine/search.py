@@ -70,6 +70,9 @@ class Search:
         allowed_s = max(time_share * (self.deadline - started), 1e-9)
         batches = max(stage.steps // _BATCH, 2)
         best: tuple[float, Checkpoint] | None = None
+        in_halves = len(scope.devices) >= halves.MIN_DEVICES
+        take_steps = halves.descend_in_halves if in_halves else descend
+        review = halves.review_in_halves if in_halves else review_links
         if self.aim == Aim.CAPACITY:
             self._step(Tuning(0.0, 0.0, 1.0), scope, 0)
         for batch in range(batches):
@@ -85,11 +88,9 @@ class Search:
                 renormalise(self.mesh, scope)
                 released, exclusivity = None, 0.0
             elif released is not None and batch % _BATCHES_PER_REVIEW == 1 and progress < 0.9:
-                review_links(self.mesh, self.goal, scope, released, _EAGERNESS * (1 - exclusivity))
+                review(self.mesh, self.goal, scope, released, _EAGERNESS * (1 - exclusivity))
                 renormalise(self.mesh, scope)
             tuning = self._tuning(stage, progress, scope)._replace(exclusivity=exclusivity)
-            in_halves = len(scope.devices) >= halves.MIN_DEVICES
-            take_steps = halves.descend_in_halves if in_halves else descend
             take_steps(self.mesh, self.goal, tuning, scope, _BATCH)
             if self.aim == Aim.CAPACITY:
                 cost = self._headroom_cost(scope)

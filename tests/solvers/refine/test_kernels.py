@@ -6,10 +6,12 @@ import numba
 import numpy as np
 import pytest
 
+from controller.planning.planner import solve
 from controller.radio.allocation import Allocation, BandAllocation, Grants
 from controller.radio.building import build_problem
 from controller.radio.score import score
-from controller.solvers.refine import lanes
+from controller.simulation.scenarios import scenario
+from controller.solvers.refine import halves, lanes
 from controller.solvers.refine.costs import Tuning, aim_of
 from controller.solvers.refine.halves import descend_in_halves
 from controller.solvers.refine.layout import lay_out
@@ -91,3 +93,12 @@ def test_two_threads_take_the_same_steps_as_one():
             np.append(layout.read(layout.mesh.power, 1), layout.read(layout.mesh.share, 0))
         )
     assert results[1] == pytest.approx(results[0], rel=1e-2)
+
+
+def test_a_whole_solve_on_two_threads_is_repeatable_and_as_good_as_on_one(monkeypatch):
+    town = scenario("town", load=4, association="multi")
+    alone = solve(town)
+    monkeypatch.setattr(halves, "MIN_DEVICES", 100)
+    first, second = solve(town), solve(town)
+    assert first.aps == second.aps
+    assert first.summary.mean_delay_s == pytest.approx(alone.summary.mean_delay_s, rel=0.005)
