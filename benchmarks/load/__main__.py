@@ -1,51 +1,56 @@
-"""The service under load, on loopback. docs/scaling.md has the results.
-
-    python -m benchmarks.load rate             reports a second, against an empty FastAPI route
-    python -m benchmarks.load city metro       1,000 APs report and long-poll while it is solved
-    python -m benchmarks.load city region      10,000 APs
+"""The service under load, on loopback. Rewrites its tables in docs/scaling.md.
 
 It starts its own store, API and worker, and needs Linux and the `test` extra.
 """
 
-import argparse
 import tempfile
+from collections.abc import Callable, Coroutine
 from pathlib import Path
+from typing import Any, TypeVar
 
 import uvloop
 
-from benchmarks.load.city import city
-from benchmarks.load.rate import rate
+from benchmarks.load.city import live_through
+from benchmarks.load.rate import against_an_empty_route
 from benchmarks.load.reports import NETWORK
-from benchmarks.load.usage import Usage
-from controller.simulation.scenarios import LAYOUTS, scenario
+from benchmarks.markdown import rewrite_page, table
+from controller.contract.snapshot import Snapshot
+from controller.simulation.scenarios import scenario
 from metroran.fleet import LOAD
 from metroran.fleet.fleet import allow_open_files
-from tests.services import running_stack
+from tests.services import Stack, running_stack
+
+Result = TypeVar("Result")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks.load",
-        description=__doc__,
-        formatter_class=argparse.RawTextHelpFormatter,
-    )
-    parser.add_argument("test", choices=["rate", "city"])
-    parser.add_argument("scenario", choices=LAYOUTS, nargs="?", default="metro")
-    parser.add_argument("--seconds", type=float, default=30.0, help="how long to measure (30)")
-    parser.add_argument("--period", type=float, default=5.0, help="seconds between reports (5)")
-    options = parser.parse_args()
-
-    snapshot = scenario(options.scenario, load=LOAD, period_s=options.period)
+def _on_a_new_stack(
+    measure: Callable[[Stack, Snapshot, float], Coroutine[Any, Any, Result]],
+    snapshot: Snapshot,
+    seconds: float,
+) -> Result:
     allow_open_files(len(snapshot.reports) + 5000)
     with (
         tempfile.TemporaryDirectory() as folder,
         running_stack(Path(folder), workers=0, log_level="info") as stack,
     ):
         stack.http.put(NETWORK, content=snapshot.network.model_dump_json()).raise_for_status()
-        machine = Usage({})
-        uvloop.run({"rate": rate, "city": city}[options.test](stack, snapshot, options.seconds))
-        print(f"cores stolen by the host: {machine.stolen_cores():.2f}")
+        return uvloop.run(measure(stack, snapshot, seconds))
+
+
+def rate() -> str:
+    return _on_a_new_stack(against_an_empty_route, scenario("metro", load=LOAD), 30)
+
+
+def cities() -> str:
+    metro, region = (scenario(name, load=LOAD) for name in ("metro", "region"))
+    cases = {
+        "1,000 APs": (metro, 60),
+        "10,000 APs": (region, 60),
+        "10,000 APs, slower": (region.changed(period_s=20, live={"lead_s": 10}), 120),
+    }
+    columns = [_on_a_new_stack(live_through, *case) for case in cases.values()]
+    return table(["", *cases], ([name, *(it[name] for it in columns)] for name in columns[0]))
 
 
 if __name__ == "__main__":
-    main()
+    rewrite_page("scaling.md", __doc__, rate, cities)

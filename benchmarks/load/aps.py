@@ -45,7 +45,7 @@ class Aps:
 
     def start_measuring(self) -> None:
         self.samples_s.clear()
-        self.counts = Counter({"reports skipped": 0, "fetched late": 0})
+        self.counts.clear()
         self.takes_arrivals = True
 
     async def run(self) -> None:
@@ -59,8 +59,9 @@ class Aps:
                         await asyncio.sleep(early_s)
                     if number < len(aps):
                         self._tasks.create_task(self._poll(ap))
+                    self.counts["reports due"] += 1
                     if ap in self._unanswered:
-                        self.counts["reports skipped"] += 1
+                        self.counts["reports lost"] += 1
                         continue
                     self._unanswered.add(ap)
                     arrives = self._rng.random() < ARRIVALS_PER_S * self._period_s / len(aps)
@@ -85,14 +86,13 @@ class Aps:
         self._unanswered.remove(ap)
         # From when it was due, so that a wait for a connection or for this process counts too.
         self.samples_s["report accepted"].append(time.time() - due)
-        self.counts.update({f"report {answer.status}": 1, "report bytes": len(body)})
+        self.counts["reports lost"] += answer.status != 202
 
     async def _poll(self, ap: str) -> None:
         wire, etag, path = await Wire.open(self._port), "", f"{NETWORK}/aps/{ap}/plan?wait_s=30"
         try:
             while True:
                 answer = await wire.send(request("GET", path, self._tokens[ap], etag=etag))
-                self.counts.update({f"plan {answer.status}": 1, "plan bytes": len(answer.body)})
                 if answer.status == 200:
                     etag = answer.etag
                     await asyncio.sleep(poll_pause_s(self._receive(ap, answer)))
@@ -109,6 +109,7 @@ class Aps:
         self.versions[ap] = plan["version"]
         to_go_s = datetime.fromisoformat(plan["effective_at"]).timestamp() - now
         self.samples_s["published to fetched"].append(self._lead_s - to_go_s)
+        self.counts.update({"plans fetched": 1, "plan bytes": len(answer.body)})
         self.counts["fetched late"] += to_go_s < 0
         for segment in plan["segments"]:
             for name in self.unplanned.keys() & segment["shares"].keys():
@@ -122,4 +123,3 @@ class Aps:
         for handover in handovers:
             if readings := self._reports.devices[ap].pop(handover["device"], None):
                 self._reports.devices[handover["to"]][handover["device"]] = readings
-                self.counts["handovers"] += 1

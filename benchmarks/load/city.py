@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import time
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -19,8 +18,8 @@ _PATIENCE_S = 180.0
 _LAST_PLANS_S = 60.0
 
 
-async def city(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
-    """Once every AP has its first plan, measure `seconds` of the city's life."""
+async def live_through(stack: Stack, snapshot: Snapshot, seconds: float) -> dict[str, str]:
+    """Once every AP has its first plan, measure `seconds` of the city's life: a table's column."""
     api, worker = stack.apis[0], stack.add_worker(worker_processes=1)
     network, reports = snapshot.network, Reports(snapshot)
     tokens = await issue_tokens(api.port, stack.token, list(reports.devices))
@@ -46,32 +45,42 @@ async def city(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
     processes = {"API": api, "store": stack.store, "worker": worker}
     usage, began = Usage({name: it.popen.pid for name, it in processes.items()}), time.time()
     await until(lambda: False, seconds)
-    cores, resident, counts = usage.cores(), usage.resident_bytes(), aps.counts.copy()
+    cores, stolen, resident = usage.cores(), usage.stolen_cores(), usage.resident_bytes().values()
+    counts = aps.counts.copy()
     # Let the last arrivals have their plans, or the slowest would be left out.
     aps.takes_arrivals = False
     await until(lambda: not aps.unplanned, _LAST_PLANS_S)
     running.cancel()
-
-    print(f"{len(tokens):,} APs, every {network.period_s:g} s, measured for {seconds:g} s")
-    print(f"from the first report until every AP had a plan: {first_plan_s:.1f} s")
-    for name, samples_s in sorted(aps.samples_s.items()):
-        p50, p99, most = np.percentile(samples_s, [50, 99, 100]) * 1e3
-        print(f"{name}: p50 {p50:,.1f} ms, p99 {p99:,.1f} ms, most {most:,.1f} ms", end="")
-        print(f" ({len(samples_s):,} samples)")
-    print(f"arrivals left without a share: {len(aps.unplanned)}")
-    print("counts:", ", ".join(f"{name}: {count:,}" for name, count in sorted(counts.items())))
-    print("cores:", ", ".join(f"{name} {used:.3f}" for name, used in cores.items()))
-    print("resident:", ", ".join(f"{name} {size / 1e6:,.0f} MB" for name, size in resident.items()))
-    _describe_jobs(stack, began)
     await asyncio.wait([running])
 
+    def of(part: str, whole: int) -> str:
+        return f"{counts[part]:,} of {whole:,}"
 
-def _describe_jobs(stack: Stack, since: float) -> None:
+    def p50_and_p99(name: str) -> str:
+        return " / ".join(f"{it:,.0f}" for it in np.percentile(aps.samples_s[name], [50, 99]) * 1e3)
+
+    waits = "report accepted", "published to fetched", "report to fetched plan"
+    return {
+        "`period_s` / `live.lead_s`": f"{network.period_s:g} / {lead_s:g}",
+        "Measured for, s": f"{seconds:g}",
+        "From the first report until all have a plan, s": f"{first_plan_s:.0f}",
+        **{f"{name.capitalize()}, p50 / p99, ms": p50_and_p99(name) for name in waits},
+        "Reports skipped or refused": of("reports lost", counts["reports due"]),
+        "Plans fetched after `effective_at`": of("fetched late", counts["plans fetched"]),
+        "New devices left without a share": str(len(aps.unplanned)),
+        **_jobs(stack, began),
+        "Cores: API / Redis / worker / APs": " / ".join(f"{it:.2f}" for it in cores.values()),
+        "Resident MB: API / Redis / worker": " / ".join(f"{it / 1e6:,.0f}" for it in resident),
+        "Data in Redis, MB": f"{stack.redis.info('memory')['used_memory'] / 1e6:,.0f}",
+        "An AP's plan, bytes": f"{counts['plan bytes'] / counts['plans fetched']:,.0f}",
+        "Cores taken by the host": f"{stolen:.2f}",
+    }
+
+
+def _jobs(stack: Stack, since: float) -> dict[str, str]:
     history = History.model_validate(stack.get(NETWORK_ID, "history"))
-    jobs = [job for job in history.points if job.at.timestamp() >= since and job.figures]
-    solve_s = np.median([job.figures.solve_s for job in jobs if job.figures])
-    outcomes = ", ".join(f"{n} {it}" for it, n in Counter(job.outcome for job in jobs).items())
-    print(f"jobs: {outcomes}; median solve {solve_s:.2f} s")
-    logged = stack.workers[0].records(message="job", outcome="published")[-len(jobs) :]
-    print(f"median whole job: {np.median([it['duration_s'] for it in logged]):.2f} s")
-    print(f"data in the store: {stack.redis.info('memory')['used_memory'] / 1e6:,.1f} MB")
+    figures = [it.figures for it in history.points if it.at.timestamp() >= since and it.figures]
+    logged = stack.workers[0].records(message="job", outcome="published")[-len(figures) :]
+    solve_s = np.median([it.solve_s for it in figures])
+    job_s = np.median([it["duration_s"] for it in logged])
+    return {"To a checked plan / the whole job, s": f"{solve_s:.1f} / {job_s:.1f}"}

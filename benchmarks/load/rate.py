@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.load.reports import NETWORK, Reports, issue_tokens
 from benchmarks.load.usage import Usage
 from benchmarks.load.wire import Wire, request
+from benchmarks.markdown import table
 from controller.contract.snapshot import Snapshot
 from tests.services import Process, Stack, free_port, wait_for
 
@@ -20,7 +21,7 @@ ROUNDS = 5
 TARGET_RATIO = 0.4
 
 
-async def rate(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
+async def against_an_empty_route(stack: Stack, snapshot: Snapshot, seconds: float) -> str:
     """Send the same bodies as fast as they are answered, to the API and the yardstick in turn."""
     api, reports = stack.apis[0], Reports(snapshot)
     tokens = await issue_tokens(api.port, stack.token, list(reports.devices))
@@ -56,14 +57,20 @@ async def rate(stack: Stack, snapshot: Snapshot, seconds: float) -> None:
         baseline.kill()
 
     size = np.mean([len(reports.body(ap)) for ap in tokens])
-    print(f"{len(tokens):,} APs' reports, of {size:,.0f} bytes on average, {CONNECTIONS} at a time")
-    for name in targets:
-        each = ", ".join(f"{k} {1e6 * s / answered[name]:.0f} µs" for k, s in used_s[name].items())
-        print(f"{name}: {np.median(rates[name]):,.0f} a second; processor time for each: {each}")
+    rows = [
+        [
+            name.capitalize(),
+            f"{np.median(rates[name]):,.0f}",
+            *(f"{1e6 * used_s[name][it] / answered[name]:.0f}" for it in ("server", "store")),
+        ]
+        for name in targets
+    ]
     ratios = np.divide(rates["reports"], rates["empty route"])
-    print(
-        f"ratio: {np.median(ratios):.1%} (rounds from {ratios.min():.1%} to {ratios.max():.1%}); "
-        f"the target is {TARGET_RATIO:.0%}"
+    return (
+        table(["", "Answers a second", "Server's time for each, µs", "Redis's, µs"], rows)
+        + f"\n\nReports, of {size:,.0f} bytes on average, are accepted at "
+        f"**{np.median(ratios):.0%}** of the empty route's rate; the rounds\n"
+        f"gave {ratios.min():.0%} to {ratios.max():.0%}, and the target is {TARGET_RATIO:.0%}."
     )
 
 
