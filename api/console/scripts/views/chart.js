@@ -116,13 +116,16 @@ function unbrokenRuns(jobs) {
   return runs;
 }
 
-/** The pen lifts where `y(job)` is null. `h0` leaves a dot where a stretch has only one point. */
+/**
+ * The pen lifts where `y(job)` is null. `h.1` leaves a dot where a stretch has only one point;
+ * a dashed line of no length would not be drawn.
+ */
 function pathOf(runs, x, y) {
   const steps = runs.flatMap((run) =>
     run.map((job, index) => {
       if (y(job) === null) return "";
       const joined = index > 0 && y(run[index - 1]) !== null;
-      return joined ? `L${x(job.ms)} ${y(job)}` : `M${x(job.ms)} ${y(job)}h0`;
+      return joined ? `L${x(job.ms)} ${y(job)}` : `M${x(job.ms)} ${y(job)}h.1`;
     }),
   );
   return steps.join("");
