@@ -17,6 +17,7 @@ from controller.radio.strongest import strongest_ap_allocation
 
 _LIGHT = 0.1
 _TRIES = 3
+_RISE = 1.05
 _SWEEP = (0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92)
 
 
@@ -55,7 +56,29 @@ def largest_stable_load(
         plan = solve(scaled(level, load), time_limit_s=time_limit_s, seed=seed)
         if plan.status == "stable":
             break
-    return load * (plan.summary.headroom or 0.0), plan
+    found = load * (plan.summary.headroom or 0.0), plan
+    if algorithm == "profile-published":
+        return _raised_under_delay(level, found, time_limit_s, seed)
+    return found
+
+
+def _raised_under_delay(
+    snapshot: Snapshot, best: tuple[float, Plan], time_limit_s: float | None, seed: int
+) -> tuple[float, Plan]:
+    """The thesis's way: plan for `delay` at rising loads, for as long as a plan is stable.
+
+    Its pursuit does poorly under `capacity`, where nearly all the weight is on a few devices.
+    """
+    for_delay, limit, misses = snapshot.changed(objective="delay"), best[0], 0
+    while limit and misses < _TRIES:
+        load = limit * _RISE**misses
+        plan = solve(scaled(for_delay, load), time_limit_s=time_limit_s, seed=seed)
+        carried = load * (plan.summary.headroom or 0.0) * (plan.status == "stable")
+        misses = 0 if carried >= _RISE * limit else misses + 1
+        if carried > best[0]:
+            best = carried, plan
+        limit = limit if misses else carried
+    return best
 
 
 def loads_up_to(limits: list[float]) -> list[float]:

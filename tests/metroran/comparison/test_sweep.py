@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from controller.planning.planner import solve
+from controller.planning.planner import check, solve
 from controller.simulation.scenarios import scenario
 from metroran.comparison.loads import largest_stable_load, scaled
 from metroran.comparison.source import load_source
@@ -50,3 +50,11 @@ def test_the_pictures_draw_the_plans_own_numbers():
     assert len(map_figure(*pictured).axes[0].collections[0].get_segments()) == 25
     boxes = spectrum_figure(*pictured).axes[0].collections[0].get_paths()
     assert sum(np.ptp(box.vertices[:, 0]) for box in boxes) == pytest.approx(10)
+
+
+def test_published_pursuit_is_credited_with_any_load_that_it_carries_under_delay():
+    hamlet = scenario("hamlet", association="multi", continuous=True)
+    limit, plan = largest_stable_load(hamlet, "profile-published")
+    widest = solve(hamlet.changed(objective="capacity"), algorithm="profile-published")
+    assert limit > widest.summary.headroom
+    assert check(scaled(hamlet, limit / plan.summary.headroom), plan) == []
