@@ -55,6 +55,7 @@ class Observer:
         finally:
             self._record(scope, status, time.perf_counter() - started, failure)
             request_id.reset(reset)
+            _drop_tracebacks(failure)
         return None
 
     async def _shown(self, error: Exception, scope: Scope) -> Exception:
@@ -83,6 +84,12 @@ class Observer:
             fields |= {"client": scope["client"][0]} if scope.get("client") else {}
             fields |= {"cause": str(failure)[:300]} if failure and status >= 500 else {}
             logger.log(level, "request", extra=fields, exc_info=failure if status == 500 else None)
+
+
+def _drop_tracebacks(error: BaseException | None) -> None:
+    """They hold frames that hold the error: a cycle that keeps the body until a collection."""
+    while error is not None:
+        error.__traceback__, error = None, error.__context__
 
 
 def _request_id(scope: Scope) -> str:
