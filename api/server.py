@@ -22,12 +22,21 @@ from controller.logs import configure_logs
 # Longer than a long poll, a period and most load balancers' idle time, so no request races a close.
 _KEEP_ALIVE_S = 75
 _SHORT_TOKEN = 16
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_OBJECTS_PER_LONG_POLL = 200
 
 logger = logging.getLogger(__name__)
 
 
 class _Server(uvicorn.Server):
     service: Service
+
+    async def on_tick(self, counter: int) -> bool:
+        # Each plan ends all long polls and begins as many. That wave of objects holds no garbage,
+        # so the threshold stays above it, or collections would walk it again and again.
+        wave = _OBJECTS_PER_LONG_POLL * self.service.long_polls.count
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS + wave)
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         logger.info("draining")
@@ -68,9 +77,7 @@ def serve(settings: ApiSettings) -> None:
     # uvicorn raises the signal again once it has drained. That should end in exit status 0.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
-    # Collections then skip all that was imported, and come less often than once a request batch.
-    gc.freeze()
-    gc.set_threshold(20_000)
+    gc.freeze()  # Collections then skip all that was imported.
     with listening_socket(settings) as listener:
         logger.info("listening", extra={"url": settings.url})
         server.run([listener])
