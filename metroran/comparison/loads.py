@@ -40,11 +40,11 @@ def without_unreachable(snapshot: Snapshot) -> tuple[Snapshot, list[str]]:
 def largest_stable_load(
     snapshot: Snapshot, algorithm: Algorithm, *, time_limit_s: float | None = None, seed: int = 0
 ) -> tuple[float, Plan]:
-    """The multiple of the snapshot's traffic that a plan for `capacity` carries, and that plan.
+    """The largest multiple of the snapshot's traffic that the algorithm carries, and its plan.
 
-    An overloaded plan seeks carried traffic and not headroom, so the solve is made at a load light
-    enough to be stable. Priorities and the price of power are left out, since they would trade
-    headroom away and do not change what can be carried.
+    An overloaded plan seeks carried traffic and not headroom, so the solve for `capacity` is made
+    at a load light enough to be stable. Priorities and the price of power are left out, since they
+    would trade headroom away and do not change what can be carried.
     """
     energy = snapshot.network.energy.model_copy(update={"price_per_w": 0.0})
     level = _with_devices(snapshot, lambda _: {"priority": 1.0})
@@ -65,7 +65,7 @@ def largest_stable_load(
 def _raised_under_delay(
     snapshot: Snapshot, best: tuple[float, Plan], time_limit_s: float | None, seed: int
 ) -> tuple[float, Plan]:
-    """The thesis's way: plan for `delay` at rising loads, for as long as a plan is stable.
+    """The thesis's way: plan for `delay` at rising loads, until a few in a row gain little.
 
     Its pursuit does poorly under `capacity`, where nearly all the weight is on a few devices.
     """
@@ -73,11 +73,13 @@ def _raised_under_delay(
     while limit and misses < _TRIES:
         load = limit * _RISE**misses
         plan = solve(scaled(for_delay, load), time_limit_s=time_limit_s, seed=seed)
-        carried = load * (plan.summary.headroom or 0.0) * (plan.status == "stable")
-        misses = 0 if carried >= _RISE * limit else misses + 1
+        carried = load * (plan.summary.headroom or 0.0) if plan.status == "stable" else 0.0
         if carried > best[0]:
             best = carried, plan
-        limit = limit if misses else carried
+        if carried >= _RISE * limit:
+            limit, misses = carried, 0
+        else:
+            misses += 1
     return best
 
 
