@@ -22,7 +22,7 @@ from controller.logs import configure_logs
 # Longer than a long poll, a period and most load balancers' idle time, so no request races a close.
 _KEEP_ALIVE_S = 75
 _SHORT_TOKEN = 16
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _OBJECTS_PER_LONG_POLL = 200
 
 logger = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ class _Server(uvicorn.Server):
         # Each plan ends all long polls and begins as many. That wave of objects holds no garbage,
         # so the threshold stays above it, or collections would walk it again and again.
         wave = _OBJECTS_PER_LONG_POLL * self.service.long_polls.count
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS + wave)
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS + wave)
         return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

@@ -6,6 +6,8 @@ import sys
 import uvicorn
 from fastapi import FastAPI, Response
 
+from api.server import OBJECTS_BETWEEN_COLLECTIONS
+
 app = FastAPI()
 
 
@@ -16,7 +18,7 @@ async def empty() -> Response:
 
 if __name__ == "__main__":
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     uvicorn.run(
         app,
         host="127.0.0.1",
