@@ -107,8 +107,14 @@ async def test_plans_follow_moving_devices_and_stay_valid(stack, network_id):
         await until(has_followed, timeout_s=180)
         assert not any(agent.problems for agent in fleet.agents.values())
         await fleet.operator.set_mode(network_id, paused=True)
-        plan = await fleet.operator.plan(network_id)
-    planned = parse(Snapshot, stack.get(network_id, "snapshot", planned=True))
+
+        async def plan_and_its_input():
+            """Each job scores a paused plan again, so two reads may fall either side of one."""
+            plan = await fleet.operator.plan(network_id)
+            planned = parse(Snapshot, stack.get(network_id, "snapshot", planned=True))
+            return plan == await fleet.operator.plan(network_id) and (plan, planned)
+
+        plan, planned = await until(plan_and_its_input)
     assert not violations(build_problem(planned), plan)
 
 
